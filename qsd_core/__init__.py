@@ -1,0 +1,15 @@
+"""How few copies, on average, tell two quantum states apart at error ε?
+
+An independent companion to Tian et al., arXiv:2307.16347. docs/api.md lists what is public.
+"""
+
+from .experiment._trials import Trials, simulate
+from .measurements import Measurement, MeasurementSet
+from .solvers._adaptive import goa, goa_collective, goac, goal
+from .solvers._gofc import gofc
+from .solvers._gofl import gofl
+from .states import StatePair, depolarized_pair, mixture_pair, pure_pair
+from .strategy import Run, Strategy
+from .theory._bounds import lower_bound
+
+__version__ = "0.1.0"

@@ -1,0 +1,75 @@
+"""Checks on the numbers that users pass in."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Matrix = NDArray[np.inexact]
+
+SMALLEST_EPS = 1e-12
+MOST_COPIES = 5e4
+
+
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return `value` as a finite float in [low, high]."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number; got {value!r}")
+    if not low <= float(value) <= high:
+        raise ValueError(f"{name} must be in [{low:g}, {high:g}]; got {float(value)!r}")
+    return float(value)
+
+
+def whole(name: str, value: object, low: int, high: float = math.inf) -> int:
+    """Return `value` as an int in [low, high]. A float such as 1e6 counts as whole."""
+    checked = number(name, value, low, high)
+    if not checked.is_integer():
+        raise ValueError(f"{name} must be a whole number; got {value!r}")
+    return value if isinstance(value, int) else int(checked)
+
+
+def error_rate(eps: object) -> float:
+    """Return the admissible error rate ε. Whether 0 can be met is for the caller to say."""
+    checked = number("eps", eps)
+    if checked != 0 and not SMALLEST_EPS <= checked < 0.5:
+        raise ValueError(
+            f"eps must be in [1e-12, 0.5), or exactly 0 for two pure states; got {checked!r}"
+        )
+    return checked
+
+
+def tolerance(rtol: object) -> float:
+    """Return the relative accuracy asked of a solver."""
+    return number("rtol", rtol, 1e-6, 0.5)
+
+
+def prior(q: object) -> float:
+    """Return one prior."""
+    return number("the prior q", q, 0, 1)
+
+
+def priors(q: ArrayLike) -> Floats:
+    """Return one prior or many as an array."""
+    array = np.asarray(q)
+    if array.dtype.kind not in "fiu":
+        raise ValueError(f"the prior q must be a number or an array of numbers; got {q!r}")
+    bad = ~((array >= 0) & (array <= 1))
+    if bad.any():
+        raise ValueError(f"the prior q must be in [0, 1]; got {float(array[bad].flat[0])!r}")
+    return array.astype(float)
+
+
+def affordable(copies: float) -> None:
+    """Refuse a problem whose answer is known to lie past the solvers' range."""
+    if not copies <= MOST_COPIES:
+        raise ValueError(
+            f"the states are too hard to tell apart: about {copies:.2g} copies or more are "
+            f"needed, and the limit is {MOST_COPIES:.0f}"
+        )

@@ -1,0 +1,135 @@
+"""The adaptive strategies. They differ only in the search that they hand to the solver loop."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Floats
+from .._logodds import threshold
+from .._plane import Plane
+from ..measurements import Measurement, MeasurementSet
+from ..states import StatePair, require_pure_at_zero
+from ..strategy import Policy, Strategy
+from ..theory._bounds import lower_bound, wald_copies
+from ..theory._entropy import root_fidelity
+from ..theory._pure import zero_error_copies
+from ._bellman import solve
+from ._collective import CollectiveSearch
+from ._families import FamilySearch
+from ._finite import FiniteSearch
+from ._grid import CERTAIN
+from ._policy import tabulate
+from ._povm import PovmSearch
+from ._search import Search, Union
+from ._walk import rates, two_outcome_strategy
+
+
+def goal(pair: StatePair, eps: float, rtol: float = 1e-3) -> Strategy:
+    """The globally optimal adaptive local strategy: Eq. 3, over all one-copy POVMs.
+
+    Each measurement has at most three elements. At ε = 0, for two pure states, N is Eq. S14.
+
+    >>> from qsd_core import mixture_pair
+    >>> round(goal(mixture_pair(0.05), 1e-4).copies(0.5), 1)
+    68.6
+    """
+    plane, T, rtol = prepared(pair, eps, rtol)
+    search = PovmSearch(plane, T, rtol)
+    if eps == 0:
+        return _zero_error(search, root_fidelity(pair), rtol)
+    return solved("GOAL", search, eps, rtol)
+
+
+def goac(
+    pair: StatePair, eps: float, rtol: float = 1e-3, theta_range: tuple[float, float] | None = None
+) -> Strategy:
+    """The globally optimal adaptive collective strategy of Eq. 5.
+
+    It chooses among one-copy projective measurements and the two-copy θ family. `theta_range`
+    limits that family's angle, in radians: the paper's is `np.radians([-5, 20])`. For real qubit
+    states θ is counted from |0⟩, and for others from the leading eigenvector of ρ₀.
+    """
+    plane, T, rtol = prepared(pair, eps, rtol)
+    families = [FamilySearch(plane, 1, T, rtol), FamilySearch(plane, 2, T, rtol, _span(theta_range))]
+    return solved("GOAC", Union(families, rtol / 100), eps, rtol)
+
+
+def goa_collective(
+    pair: StatePair, eps: float, max_copies: int = 2, rtol: float = 1e-3
+) -> Strategy:
+    """Eq. 1 over all POVMs on at most `max_copies` copies, 1 to 3. This goes beyond the paper."""
+    most = _checks.whole("max_copies", max_copies, 1, 3)
+    if most == 1 or eps == 0:  # at ε = 0 more copies gain nothing (supplement §4)
+        return goal(pair, eps, rtol)
+    plane, T, rtol = prepared(pair, eps, rtol)
+    several = [CollectiveSearch(plane, n, T, rtol) for n in range(2, most + 1)]
+    search = Union([PovmSearch(plane, T, rtol), *several], rtol / 100)
+    return solved(f"GOA on {most} copies", search, eps, rtol)
+
+
+def goa(measurements: MeasurementSet, eps: float, rtol: float = 1e-3) -> Strategy:
+    """The globally optimal adaptive strategy of Eq. 1, over a finite set of measurements."""
+    if not isinstance(measurements, MeasurementSet):
+        raise ValueError(
+            "measurements must be a MeasurementSet, from MeasurementSet.from_povms or "
+            f"read_counts; got {type(measurements).__name__}"
+        )
+    eps, rtol = _checks.error_rate(eps), _checks.tolerance(rtol)
+    if measurements._pair is not None:
+        require_pure_at_zero(measurements._pair, eps)
+    search = FiniteSearch(measurements)
+    E0, E1 = (np.max(E / search.all.copies) for E in rates(search.all.p0, search.all.p1))
+    if eps == 0:
+        if np.isfinite([E0, E1]).any():
+            raise ValueError(
+                "eps = 0 needs, for each state, an outcome that rules it out; this set has none "
+                f"that rules out rho{int(np.isfinite(E0))}"
+            )
+    else:
+        _checks.affordable(float(wald_copies(eps, 0.5, E0, E1)) / search.all.copies.min())
+        if len(search.informative) == 1 and len(search.all.p0) == 2:
+            return two_outcome_strategy("GOA", search.informative[0], eps, rtol)
+    return solved("GOA", search, eps, rtol)
+
+
+def prepared(pair: StatePair, eps: float, rtol: float) -> tuple[Plane, float, float]:
+    """Check a solver's arguments, and return the plane, the threshold T and rtol."""
+    eps, rtol = _checks.error_rate(eps), _checks.tolerance(rtol)
+    _checks.affordable(lower_bound(pair, eps, 0.5))
+    return Plane(pair, purify=eps == 0), min(threshold(eps), CERTAIN), rtol
+
+
+def solved(name: str, search: Search, eps: float, rtol: float) -> Strategy:
+    """Solve Eq. 1. The policy is tabulated when it is first needed."""
+    solution = solve(search, min(threshold(eps), CERTAIN), rtol)
+    policy = partial(tabulate, search, solution, rtol)
+    return Strategy(name, float(eps), solution.N.inside, solution.uncertainty, policy)
+
+
+def goa_of(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
+    """The strategy that has only one measurement to choose."""
+    return solved(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)
+
+
+def _zero_error(search: Search, F: float, rtol: float) -> Strategy:
+    N: Callable[[Floats], Floats] = partial(zero_error_copies, F)
+
+    def policy() -> Policy:
+        return tabulate(search, solve(search, CERTAIN, rtol), rtol)
+
+    return Strategy("GOAL", 0.0, N, 1e-15 / (1 - F) ** 2, policy)
+
+
+def _span(theta_range: tuple[float, float] | None) -> tuple[float, float] | None:
+    if theta_range is None:
+        return None
+    if np.shape(theta_range) != (2,):
+        raise ValueError(f"theta_range must be two angles (low, high); got {theta_range!r}")
+    low, high = (_checks.number("theta_range, in radians,", t, -np.pi, np.pi) for t in theta_range)
+    if low > high:
+        raise ValueError(f"theta_range must run from low to high; got {theta_range!r}")
+    return low, high

@@ -1,0 +1,86 @@
+"""Lower bounds on the mean number of copies. docs/bounds.md has the arguments."""
+
+from __future__ import annotations
+
+from typing import overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import rel_entr
+
+from .. import _checks
+from .._checks import Floats
+from .._logodds import edge, log_odds
+from ..states import StatePair, checked_pair, require_pure_at_zero
+from ._entropy import measured_entropies, relative_entropy, root_fidelity
+
+
+@overload
+def lower_bound(  # type: ignore[overload-overlap]
+    pair: StatePair, eps: float, q: float, *, max_copies: int | None = None
+) -> float: ...
+@overload
+def lower_bound(
+    pair: StatePair, eps: float, q: ArrayLike, *, max_copies: int | None = None
+) -> Floats: ...
+def lower_bound(
+    pair: StatePair, eps: float, q: ArrayLike, *, max_copies: int | None = None
+) -> float | Floats:
+    """The larger of the fidelity bound and Wald's bound on N(q).
+
+    By default it holds for every strategy that measures fresh copies and stops by Eq. 1's rule:
+    fixed or adaptive, with any POVM, collective on any number of copies, in any dimension.
+
+    With `max_copies=n` (1 to 6) it is tighter, and holds only for measurements on at most n
+    copies at a time: 1 for GOAL and GOFL, 2 for GOAC and GOFC. The states must then be qubits,
+    or both pure.
+
+    >>> from qsd_core import pure_pair
+    >>> round(lower_bound(pure_pair(np.pi / 6), 0.01, 0.5), 6)
+    5.978764
+    """
+    bound = np.maximum(fidelity_bound(pair, eps, q), wald_bound(pair, eps, q, max_copies))
+    return bound if bound.ndim else float(bound)
+
+
+def fidelity_bound(pair: StatePair, eps: float, q: ArrayLike) -> Floats:
+    """1 + (F·f(q) − f(ε))/(1 − F) and at least 1, with f(q) = 2√(q(1 − q)); for any measurements."""
+    eps, q = _checked(pair, eps, q)
+    F = root_fidelity(pair)
+    excess = 2 * F * np.sqrt(q * (1 - q)) - 2 * np.sqrt(eps * (1 - eps))
+    return _undecided(eps, q) * (1 + np.maximum(excess, 0) / max(1 - F, 1e-15))
+
+
+def wald_bound(pair: StatePair, eps: float, q: ArrayLike, max_copies: int | None = None) -> Floats:
+    """Wald's bound, with the best rates E₀ and E₁ on at most `max_copies` copies (None: any)."""
+    eps, q = _checked(pair, eps, q)
+    if max_copies is None:
+        E = relative_entropy(pair.rho0, pair.rho1), relative_entropy(pair.rho1, pair.rho0)
+    else:
+        most = _checks.whole("max_copies", max_copies, 1, 6)
+        E = np.max([measured_entropies(pair, n) for n in range(1, most + 1)], axis=0)
+    if eps == 0:  # the evidence needed and the rates are both infinite, and the bound says nothing
+        return np.zeros_like(q)
+    return wald_copies(eps, q, *np.maximum(E, 1e-15))
+
+
+def wald_copies(eps: float, q: ArrayLike, E0: ArrayLike, E1: ArrayLike) -> Floats:
+    """The copies needed at the rates E₀ and E₁ per copy, if no run overshoots a threshold."""
+    q = np.clip(q, eps, 1 - eps)
+    up, down = (q - eps) / (1 - 2 * eps), (1 - eps - q) / (1 - 2 * eps)
+    given0 = np.array([up * (1 - eps), down * eps]) / q
+    given1 = np.array([up * eps, down * (1 - eps)]) / (1 - q)
+    evidence0, evidence1 = (
+        np.maximum(rel_entr(a, b).sum(axis=0), 0) for a, b in [(given0, given1), (given1, given0)]
+    )
+    return _undecided(eps, q) * (q * evidence0 / E0 + (1 - q) * evidence1 / E1)
+
+
+def _checked(pair: StatePair, eps: float, q: ArrayLike) -> tuple[float, Floats]:
+    eps = _checks.error_rate(eps)
+    require_pure_at_zero(checked_pair(pair), eps)
+    return eps, _checks.priors(q)
+
+
+def _undecided(eps: float, q: Floats) -> Floats:
+    return 1.0 * (np.abs(log_odds(q, eps)) < edge(eps))

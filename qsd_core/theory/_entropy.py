@@ -1,0 +1,82 @@
+"""How far apart two states are: fidelity, and relative entropy with and without a measurement."""
+
+from __future__ import annotations
+
+from math import comb, inf
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import exprel, rel_entr
+
+from .._checks import Floats, Matrix
+from .._plane import Plane
+from .._spin import spin_blocks
+from ..states import StatePair
+
+_ZERO = 1e-15
+
+
+def root_fidelity(pair: StatePair) -> float:
+    """F = tr |√ρ₀ √ρ₁|, which for pure states is cos x."""
+    (a, U), (b, V) = _spectrum(pair.rho0), _spectrum(pair.rho1)
+    return min(1.0, float(np.linalg.norm((U * np.sqrt(a)).conj().T @ (V * np.sqrt(b)), "nuc")))
+
+
+def relative_entropy(rho: Matrix, sigma: Matrix) -> float:
+    """tr ρ (ln ρ − ln σ): the limit of E₀ in Eq. 4 as the number of copies measured grows."""
+    (a, U), (b, V) = _spectrum(rho), _spectrum(sigma)
+    overlaps = np.abs(U.conj().T @ V) ** 2
+    overlaps[overlaps < 1e-28] = 0
+    return float(rel_entr(a[:, None] * overlaps, b * overlaps).sum())
+
+
+def measured_entropies(pair: StatePair, n: int) -> tuple[float, float]:
+    """The largest E₀ and E₁ of Eq. 4 over all POVMs on n copies."""
+    plane = Plane(pair)
+    blocks = [spin_blocks(root, n) for root in plane.root]
+    E = [inf, inf]
+    for h in 0, 1:
+        if plane.det[1 - h] > 0:  # otherwise some outcome rules the other state out
+            E[h] = sum(
+                (comb(n, k) - (k and comb(n, k - 1))) * _measured(R.T @ R, S.T @ S)
+                for k, (R, S) in enumerate(zip(blocks[h], blocks[1 - h], strict=True))
+            )
+    return E[0] / n, E[1] / n
+
+
+def _spectrum(rho: Matrix) -> tuple[Floats, Matrix]:
+    values, vectors = np.linalg.eigh(rho)
+    return np.where(values < _ZERO * len(rho), 0.0, values), vectors
+
+
+def _measured(rho: Floats, sigma: Floats) -> float:
+    """max over H of tr ρH + tr ρ − tr σ e^H, the variational form of the measured entropy.
+
+    It is concave in e^H, so a stationary point is the maximum. The search runs in the eigenbasis
+    of σ, with each entry of H scaled by the curvature there.
+    """
+    weight = np.trace(rho)
+    if weight == 0:
+        return 0.0
+    b, V = np.linalg.eigh(sigma)
+    rho, b = V.T @ rho @ V / weight, np.maximum(b, 1e-300) / weight
+    a = np.maximum(np.diag(rho), 1e-12)
+    start = np.diag(np.log(a / b))
+    scale = np.sqrt((b[:, None] + b) * _exp_slopes(np.diag(start)) / 2)
+
+    def loss(x: Floats) -> tuple[float, Floats]:
+        X = x.reshape(rho.shape) / scale
+        H = start + (X + X.T) / 2
+        values, U = np.linalg.eigh(H)
+        values = np.minimum(values, 200)
+        rotated = (U.T * b) @ U
+        gradient = U @ (rotated * _exp_slopes(values)) @ U.T - rho
+        return np.diag(rotated) @ np.exp(values) - np.sum(rho * H) - 1, (gradient / scale).ravel()
+
+    best = minimize(loss, np.zeros(rho.size), jac=True, method="BFGS", options={"gtol": 1e-8})
+    return float(-best.fun * weight)
+
+
+def _exp_slopes(x: Floats) -> Floats:
+    """(e^a − e^b)/(a − b) for every two entries of x."""
+    return np.exp(np.maximum.outer(x, x)) * exprel(-np.abs(np.subtract.outer(x, x)))

@@ -1,0 +1,115 @@
+"""Closed forms for the pure states at ±x/2 (supplement §3 and §4).
+
+Eq. S10 is used with its two misprints corrected (see docs/misprints.md).
+"""
+
+from __future__ import annotations
+
+from math import asin, cos, hypot, pi, sin, sqrt
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Floats
+
+
+def pure_angles(x: float, eps: float, q: float) -> tuple[float, float, float]:
+    """θ₀, θ₁ and θ₂ of Eq. S9: the directions that take q to ε, to 1 − ε and to ½."""
+
+    def tilt(a: float, b: float) -> float:
+        along = (1 - eps) * a - cos(2 * x) * eps * b
+        length = hypot(along, eps * b * sin(2 * x))
+        return (_asin((a - eps) / length) + _asin(along / length)) / 2
+
+    length = sqrt(0.25 - q * (1 - q) * cos(x) ** 2)
+    theta2 = (_asin((0.5 - q) / length) + _asin((0.5 - q) * cos(x) / length)) / 2
+    return pi + x / 2 - tilt(q, 1 - q), tilt(1 - q, q) - x / 2, theta2
+
+
+def pure_case(x: float, eps: float, q: float) -> int:
+    """Which of the five cases of supplement §3 holds; 0 where no measurement is needed."""
+    x, eps, q = _checked(x), _checks.error_rate(eps), _checks.prior(q)
+    if q <= eps or q >= 1 - eps:
+        return 0
+    if q > 0.5:
+        return 5
+    if q * (1 - q) * cos(x) ** 2 <= eps * (1 - eps):  # Helstrom's error is at most ε
+        return 4
+    if q == 0.5:
+        return 1
+    theta0, _, theta2 = pure_angles(x, eps, q)
+    return 2 if theta0 - pi / 2 > theta2 else 3
+
+
+def pure_povm(x: float, eps: float, q: float) -> tuple[Floats, Floats]:
+    """The directions and weights of the fitted strategy's measurement; empty where it stops."""
+    case = pure_case(x, eps, q)
+    if case == 0:
+        return np.empty(0), np.empty(0)
+    if case == 5:
+        theta, weights = pure_povm(x, eps, max(1 - q, np.nextafter(eps, 1)))
+        return (pi - theta) % pi, weights
+    if case == 4:  # the eigenvectors of qρ₀ − (1 − q)ρ₁
+        helstrom = np.arctan2(sin(x), (2 * q - 1) * cos(x)) / 2
+        return np.array([helstrom + pi / 2, helstrom]), np.ones(2)
+    theta = np.array(pure_angles(x, eps, q))
+    if case == 3:
+        return theta[0] - np.array([0, pi / 2]), np.ones(2)
+    sines = np.sin(2 * (np.roll(theta, 1) - np.roll(theta, -1)))
+    return theta, 2 * sines / sines.sum()
+
+
+def pure_copies(x: float, eps: float, q: ArrayLike) -> Floats:
+    """N(q) of Eq. S10.
+
+    >>> print(pure_copies(pi / 6, 0.05, 0.5).round(4))
+    4.2106
+    """
+    x, eps, q = _checked(x), _checks.error_rate(eps), _checks.priors(q)
+    return np.array([_copies(x, eps, float(one)) for one in q.flat]).reshape(q.shape)
+
+
+def failure_probability(x: float, q: ArrayLike, n: ArrayLike = 1) -> Floats:
+    """P_n,col of Eq. S12: the least chance that n copies leave the state uncertain."""
+    small = np.minimum(_checks.priors(q), 1 - _checks.priors(q))
+    F = cos(_checked(x)) ** np.asarray(n, dtype=float)
+    three_elements = small >= F**2 / (1 + F**2)
+    return np.where(three_elements, 2 * np.sqrt(small * (1 - small)) * F, small + (1 - small) * F**2)
+
+
+def zero_error_copies(F: float, L: Floats) -> Floats:
+    """Eq. S14 summed in closed form, for the overlap F = cos x and log-odds L.
+
+    The first m terms of the sum take the second line of Eq. S12, and the rest the first.
+    """
+    if F < 1e-15:
+        return np.ones_like(L)
+    small = 1 / (1 + np.exp(np.abs(L)))
+    m = np.floor(np.abs(L) / (-2 * np.log(F)))
+    projective = m * small + (1 - small) * F**2 * (1 - F ** (2 * m)) / (1 - F**2)
+    return 1 + projective + 2 * np.sqrt(small * (1 - small)) * F ** (m + 1) / (1 - F)
+
+
+def _copies(x: float, eps: float, q: float) -> float:
+    if pure_case(x, eps, q) == 0:
+        return 0.0
+    q = min(q, 1 - q)  # case 5
+    N, reached = 0.0, 1.0
+    while (case := pure_case(x, eps, q)) in (1, 2, 3):
+        theta, weights = pure_povm(x, eps, q)  # only the last outcome leaves the run undecided
+        p0, p1 = weights[-1] * np.cos(theta[-1] - np.array([x, -x]) / 2) ** 2
+        P = q * p0 + (1 - q) * p1
+        if case == 1:
+            return N + reached / (1 - P)
+        N, reached = N + reached, reached * P
+        q = 0.5 if case == 2 else min(q * p0 / P, (1 - q) * p1 / P)
+    return N + reached
+
+
+def _checked(x: float) -> float:
+    return _checks.number("x", x, 1e-3, pi / 2)
+
+
+def _asin(sine: float) -> float:
+    return asin(max(-1.0, min(1.0, sine)))
