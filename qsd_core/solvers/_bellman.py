@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Floats, Ints, affordable
-from .._logodds import finite_shifts
+from .._checks import Floats, Ints
+from .._logodds import slack
 from ._chain import Chain
-from ._grid import CERTAIN, Jumps, first_grid, subdivided
+from ._grid import Jumps, first_grid, subdivided
 from ._search import Choices, Curve, Lookahead, Search, best_in_batches, overlap
 
 _MOST_NODES = 60_000
@@ -42,8 +42,11 @@ def improved(search: Search, known: Solution, nodes: Floats) -> tuple[Choices, F
     """The right-hand side of Eq. 1 at `nodes`: the best measurements, and their values."""
     above = np.searchsorted(known.N.nodes, nodes)
     hints = [known.choices.setting[:, i] for i in (above, np.maximum(above - 1, 0))]
-    choices = best_in_batches(search, known.N, [nodes], hints)
-    return choices, choices.value(Lookahead(known.N, nodes))
+    found, held = best_in_batches(search, known.N, [nodes], hints), known.choices[above]
+    # A search of a jagged landscape may not find its last answer again, and would then cycle.
+    new, old = (choices.value(Lookahead(known.N, nodes)) for choices in (found, held))
+    keep = np.arange(len(nodes)) + len(nodes) * (old < new)
+    return Choices.joined([found, held])[keep], np.minimum(new, old)
 
 
 def solve(search: Search, T: float, rtol: float) -> Solution:
@@ -69,8 +72,11 @@ def solve(search: Search, T: float, rtol: float) -> Solution:
         jumps = jumps or Jumps(T, search.rigid_shifts(choices))
         pieces = _pieces(chain, known.N, missed, doubt, summed, rtol)
         grid, _ = subdivided(nodes, pieces)
-        grid = jumps.added(grid) if jumps.complete else jumps.added(grid, nodes, np.flatnonzero(pieces > 1))
-        known, chain = _policy_iteration(search, probed, grid)
+        grid = jumps.added(grid, nodes, np.flatnonzero(pieces > 1))
+        if len(grid) == len(nodes):  # the grid is fine enough, and only the policy is unsettled
+            known, chain = _evaluated(T, nodes, choices[::2], values[::2])
+        else:
+            known, chain = _policy_iteration(search, _outside_jumps(probed), grid)
     if (error > rtol * N).any():
         warnings.warn(
             f"rtol = {rtol:g} was not reached; the estimated relative error is "
@@ -98,6 +104,14 @@ def _evaluated(
 def _policy_iteration(search: Search, known: Solution, nodes: Floats) -> tuple[Solution, Chain]:
     choices, values = improved(search, known, nodes)
     return _evaluated(known.N.T, nodes, choices, values)
+
+
+def _outside_jumps(probed: Solution) -> Solution:
+    """Without the middles of cells that hold a jump, where no measurement should aim."""
+    N = probed.N
+    keep = np.ones(len(N.nodes), bool)
+    keep[1::2] = np.diff(N.nodes[::2]) > slack(N.T)
+    return Solution(Curve(N.T, N.nodes[keep], N.values[keep]), probed.choices[keep])
 
 
 def _residuals(probed: Curve, narrow: float) -> tuple[Floats, Floats]:

@@ -52,10 +52,10 @@ class Jumps:
         self.complete = len(front) == 0
         self._places = np.array(found)
 
-    def added(self, grid: Floats, old: Floats | None = None, marked: Ints | None = None) -> Floats:
-        """`grid` with the first jump in each marked cell of `old`, or else with every jump."""
+    def added(self, grid: Floats, old: Floats, marked: Ints) -> Floats:
+        """`grid` with every jump if all are known, or the first in each marked cell of `old`."""
         places = self._places
-        if old is not None and marked is not None:
+        if not self.complete:
             cell = np.searchsorted(old, places) - 1
             wanted = np.isin(cell, marked) & (np.diff(old)[cell] > self._slack)
             places = places[wanted][np.unique(cell[wanted], return_index=True)[1]]

@@ -71,19 +71,21 @@ class Lookahead:
         return sum(others, first)
 
     def gaps(self, reach: Floats) -> Floats:
-        """Shifts worth hitting exactly: to each threshold, and past the largest jumps of N.
+        """Shifts worth hitting exactly: to each threshold, and just past jumps of N.
 
-        Only jumps that a shift between reach[0] and reach[1] can get to are considered.
+        Of the jumps that a shift between reach[0] and reach[1] gets to, these are the two
+        largest and the two furthest.
         """
-        rows = []
-        for sign, L, feet, limit in zip((1, -1), (self.ends[0], self.ends[-1]), self.N.cliffs, reach[::-1], strict=True):
+        rows, priors = [], np.arange(self.size)
+        for side, sign, feet in zip((0, -1), (1, -1), self.N.cliffs, strict=True):
+            L = self.ends[side]
             rows.append(sign * self.N.T - L)
-            gap = feet + sign * slack(self.N.T) / 10 - L[:, None]
-            near = (sign * gap > 0) & (sign * gap <= sign * limit)
-            for _ in range(min(3, near.sum(axis=1).max())):
-                largest = np.arange(self.size), near.argmax(axis=1)
-                rows.append(gap[largest])
-                near[largest] = False
+            way = sign * (feet - L[:, None]) + slack(self.N.T) / 10
+            near = (way > 0) & (way <= sign * reach[-1 - side])
+            for turn in range(min(4, near.sum(axis=1).max())):
+                pick = priors, (near * way if turn % 2 else near).argmax(axis=1)
+                rows.append(sign * way[pick])
+                near[pick] = False
         return np.array(rows)
 
 
