@@ -15,6 +15,8 @@ from ..measurements import Measurement, with_operators
 from ._search import Choices, Lookahead, overlap
 
 ZOOM = np.array([-3, -2, -1, 1, 2, 3]) / 4
+# A neighbour's best angle can lie in a valley too narrow for the scan, and a little to one side.
+_NUDGES = np.append(0, np.outer([1, -1], [3e-4, 2e-3, 8e-3]))[:, None]
 
 
 def zoom_steps(step: float, rtol: float) -> Floats:
@@ -55,7 +57,7 @@ class FamilySearch:
         aimed = [one.aim(ahead.gaps(self._copies * one.reach) / self._copies)]
         if self._copies == 2:
             aimed.append(triplet.aim(ahead.gaps(triplet.reach)) / 2)
-        own = self._fold(np.concatenate([*hints, *aimed]))
+        own = self._fold(np.concatenate([*(hint + _NUDGES for hint in hints), *aimed]))
         scan = np.broadcast_to(self._scan[:, None], (len(self._scan), ahead.size))
         values = np.concatenate([self._value(ahead, own), ahead(*self._scanned).sum(axis=0)])
         theta, value = _lowest(np.concatenate([own, scan]), values)
