@@ -48,18 +48,23 @@ def pure_pair(x: float) -> StatePair:
 
 def depolarized_pair(d0: float, d1: float, x: float = pi / 6) -> StatePair:
     """Kets at ±x/2, with a share d₀ and d₁ of white noise (Fig. 1)."""
-    d0, d1, x = number("d0", d0, 0, 1), number("d1", d1, 0, 1), number("x", x)
-    noise = np.eye(2) / 2
-    return StatePair(
-        (1 - d0) * projector(x / 2) + d0 * noise, (1 - d1) * projector(-x / 2) + d1 * noise
-    )
+    x = number("x", x)
+    return _depolarized(projector(x / 2), projector(-x / 2), d0, d1)
 
 
-def mixture_pair(s: float, x: float = pi / 12) -> StatePair:
-    """Kets at 0 and x, each replaced by the other with probability s (Figs. 2 and 3)."""
+def mixture_pair(s: float, x: float = pi / 12, *, d0: float = 0, d1: float = 0) -> StatePair:
+    """Kets at 0 and x, each replaced by the other with probability s (Figs. 2 and 3).
+
+    `d0` and `d1` then add white noise, as in Fig. 1.
+    """
     s = number("s", s, 0, 1)
     phi0, phi1 = projector(0), projector(number("x", x))
-    return StatePair((1 - s) * phi0 + s * phi1, (1 - s) * phi1 + s * phi0)
+    return _depolarized((1 - s) * phi0 + s * phi1, (1 - s) * phi1 + s * phi0, d0, d1)
+
+
+def _depolarized(rho0: Floats, rho1: Floats, d0: float, d1: float) -> StatePair:
+    d0, d1, noise = number("d0", d0, 0, 1), number("d1", d1, 0, 1), np.eye(2) / 2
+    return StatePair((1 - d0) * rho0 + d0 * noise, (1 - d1) * rho1 + d1 * noise)
 
 
 def projector(theta: float) -> Floats:

@@ -21,6 +21,7 @@ from ..theory._bounds import wald_copies
 from ..theory._entropy import root_fidelity
 from ._adaptive import goa_of, prepared
 from ._families import family_measurement
+from ._search import overlap
 from ._walk import mean_uses, rates, two_outcome_strategy
 
 _WORK = 2e7  # rungs × steps × angles that one round may spend
@@ -94,7 +95,8 @@ def best_angle(plane: Plane, eps: float, T: float, L: float, rtol: float) -> flo
         near = theta[leaders] + (sides - theta[leaders]) * np.arange(1, 6)[:, None, None] / 6
         theta, first = np.unique(np.append(theta, near), return_index=True)
         N = np.append(N, cost(near.ravel()))[first]
-    return float(theta[N.argmin()])
+    tied = theta[N <= N.min() * (1 + 1e-8)]  # then the most telling, then the smallest
+    return float(tied[overlap(*plane.local(tied)).round(7).argmin()])
 
 
 def _thinned(theta: Floats, most: int) -> Floats:
@@ -111,7 +113,7 @@ def _resonances(plane: Plane, scan: Floats, alive: Floats, gaps: list[float]) ->
     def needed(theta: Floats, row: Floats | slice) -> Floats:
         shift = finite_shifts(*plane.local(theta))
         own, other = (np.where(outcome[row] == k, shift[0], shift[1]) for k in (0, 1))
-        return (gap[row] - j[row] * other) / own
+        return (gap[row] - j[row] * other) / np.where(own == 0, 1e-100, own)
 
     at_low, at_high = (needed(scan[cells + side], slice(None)) for side in (0, 1))
     i = np.floor(np.maximum(at_low, at_high))
