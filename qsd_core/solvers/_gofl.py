@@ -70,26 +70,27 @@ def best_angle(plane: Plane, eps: float, T: float, L: float, rtol: float) -> flo
         return wald_copies(eps, expit(L), *rates(*plane.local(theta)))
 
     def cost(theta: Floats) -> Floats:
-        return mean_uses(*plane.local(theta), np.full(len(theta), L), eps, rtol / 30, race=True)
+        return mean_uses(*plane.local(theta), np.full(len(theta), L), eps, rtol / 10, race=True)
 
     even = np.linspace(0, pi / 2, 2001)
     scan = np.unique(np.concatenate([even, plane.one.landmarks(200, 2 * T + 1) % (pi / 2)]))
     E0, E1 = rates(*plane.local(scan))
     steady = np.minimum(np.minimum(E0, E1), 2 * T)
     trial = np.append(scan[steady.argmax()], scan[np.where(steady > 1e-9, bound(scan), np.inf).argmin()])
-    ceiling = cost(trial).min()
+    ceiling = cost(trial).min() * (1 + rtol / 10)
     # Only angles that Wald's bound does not rule out can win.
     alive = (bound(scan) < ceiling) & (steady > 1e-12)
     alive = np.convolve(alive, [1, 1, 1], "same").astype(bool) & (steady > 1e-12)
     rungs = 3 + 2 * T / np.ptp(finite_shifts(*plane.local(trial[:1])))
-    count = int(np.clip(_WORK / (3 * ceiling * rungs), 48, 2400))
+    rough = rtol >= 1e-2
+    count = int(np.clip(_WORK / (3 * ceiling * rungs), 48, 120 if rough else 2400))
 
     cancelling = _resonances(plane, scan, alive, [0.0])[: count // 3]
     landing = _resonances(plane, scan, alive, [T - L, -T - L])[: count // 3]
     theta = np.concatenate([trial, _thinned(scan[alive], count // 3), cancelling, landing])
     theta = np.unique(theta[(bound(theta) <= ceiling) | np.isin(theta, trial)])
     N = cost(theta)
-    for _ in range(min(2 if rtol >= 1e-3 else 6, count // 48)):
+    for _ in range(0 if rough else min(2 if rtol >= 1e-3 else 6, count // 48)):
         leaders = np.argsort(N)[: min(_LEADERS, count // 24)]
         sides = theta[np.clip(leaders + [[-1], [1]], 0, len(theta) - 1)]
         near = theta[leaders] + (sides - theta[leaders]) * np.arange(1, 6)[:, None, None] / 6

@@ -59,7 +59,11 @@ class Jumps:
             cell = np.searchsorted(old, places) - 1
             wanted = np.isin(cell, marked) & (np.diff(old)[cell] > self._slack)
             places = places[wanted][np.unique(cell[wanted], return_index=True)[1]]
-        grid = np.sort(np.concatenate([grid, places - 0.4 * self._slack, places + 0.4 * self._slack]))
+        places = np.sort(places)
+        # A node that nearly coincides with one of a jump's two would take its place.
+        beyond, short = (np.searchsorted(places, grid + way * self._slack) for way in (0.55, -0.55))
+        sides = [places - 0.4 * self._slack, places + 0.4 * self._slack]
+        grid = np.sort(np.concatenate([grid[beyond == short], *sides]))
         return grid[np.diff(grid, append=np.inf) > 0.1 * self._slack]
 
     def _keys(self, places: Floats) -> list[float]:
