@@ -88,7 +88,9 @@ class Plane:
 
     def __init__(self, pair: StatePair, purify: bool = False) -> None:
         self.basis = _real_basis(checked_pair(pair))
-        rho = np.array([(self.basis.conj().T @ r @ self.basis).real for r in (pair.rho0, pair.rho1)])
+        rho = np.array(
+            [(self.basis.conj().T @ r @ self.basis).real for r in (pair.rho0, pair.rho1)]
+        )
         floor = np.linalg.eigvalsh(rho)[:, 0]
         floor[(floor < 1e-15 * len(self.basis)) | purify] = 0
         gain = 1 - 2 * floor
@@ -99,7 +101,10 @@ class Plane:
         self.triplet = Fringes(self.det, gain**2 / 2, 2 * bright)
         """⟨ψ₂|ρ⊗ρ|ψ₂⟩, as a function of 2θ."""
         self.root = np.array(
-            [kets(b + np.array([0, pi / 2])) * np.sqrt([[1 - f], [f]]) for b, f in zip(bright, floor)]
+            [
+                kets(b + np.array([0, pi / 2])) * np.sqrt([[1 - f], [f]])
+                for b, f in zip(bright, floor)
+            ]
         )
         """Matrices R with ρ = RᵀR, so that a probability |Rv|² cannot round below zero."""
 
@@ -120,11 +125,18 @@ class Plane:
 
         In a larger space the last element also takes the part that neither state occupies.
         """
-        basis = reduce(np.kron, [self.basis] * round(np.log2(operators.shape[-1])))
+        basis = self._product_basis(operators.shape[-1])
         lifted = basis @ operators @ basis.conj().T
         if len(self.basis) > 2:
             lifted[-1] += np.eye(len(basis)) - basis @ basis.conj().T
         return lifted
+
+    def lift_kets(self, rows: Matrix) -> Matrix:
+        """Vectors on copies of the plane, in the user's basis."""
+        return rows @ self._product_basis(rows.shape[-1]).T
+
+    def _product_basis(self, size: int) -> Matrix:
+        return reduce(np.kron, [self.basis] * round(np.log2(size)))
 
 
 def kets(theta: ArrayLike) -> Floats:

@@ -20,7 +20,8 @@ class Measurement:
     """A measurement that costs `copies`, with outcome probabilities `p0` and `p1`.
 
     `outcomes` names the outcomes. `angles` holds θ where the measurement has one: the direction
-    of each element on one copy, or the one angle of the paper's two-copy family.
+    of each element on one copy, or the one angle of the paper's two-copy family. `counts` holds
+    the calibration counts[hypothesis, outcome] where the probabilities come from some.
     """
 
     def __init__(
@@ -45,7 +46,10 @@ class Measurement:
                 f"got {len(self.p0)}, {len(self.p1)} and {len(self.outcomes)}"
             )
         self.angles: tuple[float, ...] = ()
+        self.counts: Floats | None = None
+        self._pseudocount = 0.0
         self._operators: Callable[[], Matrix] | None = None
+        self._kets: Callable[[], Matrix] | None = None
 
     @cached_property
     def operators(self) -> Matrix | None:
@@ -107,12 +111,20 @@ class MeasurementSet:
         return f"<MeasurementSet of {len(self)} settings>"
 
 
-def with_operators(
-    measurement: Measurement, operators: Callable[[], Matrix], angles: Iterable[float] = ()
+def counted(
+    copies: float, counts: Floats, label: str, outcomes: Sequence[str], pseudocount: float
 ) -> Measurement:
+    """The measurement that counts[hypothesis, outcome] estimate."""
+    padded = counts + pseudocount
+    p0, p1 = padded / padded.sum(axis=1, keepdims=True)
+    measurement = Measurement(copies, p0, p1, label, outcomes)
+    measurement.counts, measurement._pseudocount = counts, pseudocount
+    return measurement
+
+
+def with_operators(measurement: Measurement, operators: Callable[[], Matrix]) -> Measurement:
     """Tell a measurement how to build its operators, which can be large and are seldom needed."""
     measurement._operators = operators
-    measurement.angles = tuple(map(float, angles))
     return measurement
 
 

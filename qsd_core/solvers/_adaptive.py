@@ -54,7 +54,10 @@ def goac(
     states θ is counted from |0⟩, and for others from the leading eigenvector of ρ₀.
     """
     plane, T, rtol = prepared(pair, eps, rtol)
-    families = [FamilySearch(plane, 1, T, rtol), FamilySearch(plane, 2, T, rtol, _span(theta_range))]
+    families = [
+        FamilySearch(plane, 1, T, rtol),
+        FamilySearch(plane, 2, T, rtol, _span(theta_range)),
+    ]
     return solved("GOAC", Union(families, rtol / 100), eps, rtol)
 
 

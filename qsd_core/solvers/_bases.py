@@ -69,7 +69,9 @@ class Bases:
     def climbed(self, U: Matrix, shifts: Floats, worth: Floats, size: Floats) -> Matrix:
         """A turn of this size that raises Σ worth[h, basis, k]·p_hk and keeps the bound shifts."""
         p, slopes = self._slopes(U)
-        J = (slopes[0] / p[0, ..., None] - slopes[1] / p[1, ..., None]) * ~np.isnan(shifts)[..., None]
+        J = (slopes[0] / p[0, ..., None] - slopes[1] / p[1, ..., None]) * ~np.isnan(shifts)[
+            ..., None
+        ]
         uphill = np.einsum("hbk,hbkx->bx", worth, slopes)
         uphill -= _shortest(J, np.einsum("bkx,bx->bk", J, uphill), np.inf)
         return turned(U, uphill * (size / (np.linalg.norm(uphill, axis=1) + 1e-300))[:, None])

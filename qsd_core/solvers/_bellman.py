@@ -127,7 +127,9 @@ def _residuals(probed: Curve, narrow: float) -> tuple[Floats, Floats]:
     return missed, np.maximum(missed, np.maximum(bent[1:], bent[:-1]))
 
 
-def _pieces(chain: Chain, N: Curve, missed: Floats, doubt: Floats, summed: Floats, rtol: float) -> Ints:
+def _pieces(
+    chain: Chain, N: Curve, missed: Floats, doubt: Floats, summed: Floats, rtol: float
+) -> Ints:
     """Into how many pieces to cut each cell, given that k pieces divide its error by k²."""
     allowed = rtol * N.values
     pieces = np.sqrt(doubt / (0.25 * np.minimum(allowed[:-1], allowed[1:])))

@@ -15,12 +15,16 @@ from ._search import Choices
 
 
 class Chain:
-    """An outcome that lands between two nodes is shared between them, as N is interpolated."""
+    """An outcome that lands between two nodes is shared between them, as N is interpolated.
 
-    def __init__(self, nodes: Floats, choices: Choices) -> None:
+    `P` gives the outcomes' true probabilities, if they are not those that the choices assume.
+    """
+
+    def __init__(self, nodes: Floats, choices: Choices, P: Floats | None = None) -> None:
         n = len(nodes)
         landing = nodes + finite_shifts(choices.p0, choices.p1)
-        P = expit(nodes) * choices.p0 + expit(-nodes) * choices.p1
+        if P is None:
+            P = expit(nodes) * choices.p0 + expit(-nodes) * choices.p1
         self._P = np.where(np.abs(landing) <= nodes[-1], P, 0.0)
         self._cell = np.clip(np.searchsorted(nodes, landing) - 1, 0, n - 2)
         share = (landing - nodes[self._cell]) / np.diff(nodes)[self._cell]
@@ -37,6 +41,10 @@ class Chain:
     def total(self, cost: Floats, guess: Floats | None = None, rtol: float = 1e-10) -> Floats:
         """From each node, the expected sum of `cost` over the nodes that a run visits."""
         return self._solve(cost, guess, rtol, transposed=False)
+
+    def exact_total(self, cost: Floats) -> Floats:
+        """`total` by elimination, which keeps the relative accuracy of tiny entries."""
+        return self._factors.solve(cost, "T")
 
     def landings(self, starts: Floats) -> Floats:
         """How often runs land in each cell, if `starts` of them begin at each node."""

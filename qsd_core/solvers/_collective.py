@@ -35,7 +35,9 @@ class CollectiveSearch:
         repeats = [np.sqrt(len(block)) for block in self._embeddings]
         self._root = np.array(
             [
-                block_diag(*(n * R for n, R in zip(repeats, spin_blocks(root, copies), strict=True)))
+                block_diag(
+                    *(n * R for n, R in zip(repeats, spin_blocks(root, copies), strict=True))
+                )
                 for root in plane.root
             ]
         )
@@ -53,13 +55,17 @@ class CollectiveSearch:
         self._scan = np.concatenate([*self._families, self._extremes])
 
     def first(self) -> Choices:
-        basis = self._families[overlap(*self._probabilities(self._families.swapaxes(0, 1))).argmin()]
+        basis = self._families[
+            overlap(*self._probabilities(self._families.swapaxes(0, 1))).argmin()
+        ]
         return self._choices(self._padded(basis)[:, None])
 
     def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
         v, *others = (self._vectors(hint) for hint in hints)
         scan = np.broadcast_to(self._scan[:, None], (len(self._scan), *v.shape[1:]))
-        v = self._solve(ahead, v, [*others, scan, *self._aimed(ahead, np.concatenate([v, *others]))])
+        v = self._solve(
+            ahead, v, [*others, scan, *self._aimed(ahead, np.concatenate([v, *others]))]
+        )
         for step in self._steps:
             turns = self._turns(step)
             near = (v[None] @ turns[:, None]).reshape(-1, *v.shape[1:])
@@ -87,7 +93,10 @@ class CollectiveSearch:
 
     def _probabilities(self, v: Floats) -> tuple[Floats, Floats]:
         flat = v.reshape(-1, v.shape[-1])
-        p0, p1 = (np.einsum("ij,ij->i", a, a).reshape(v.shape[:-1]) for a in flat @ self._root.swapaxes(1, 2))
+        p0, p1 = (
+            np.einsum("ij,ij->i", a, a).reshape(v.shape[:-1])
+            for a in flat @ self._root.swapaxes(1, 2)
+        )
         return p0, p1
 
     def _columns(self, v: Floats) -> Floats:

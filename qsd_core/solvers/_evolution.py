@@ -56,7 +56,9 @@ class Evolution:
         """The fewest measurements found from L, infinite if none, and the basis."""
         rng, generations = self._rng, int(np.clip(10 * np.log10(0.1 / rtol) ** 1.6, 6, 60))
         starts = self.starts
-        U = turned(starts[rng.integers(len(starts), size=3 * _CHILDREN)], self._turns(3 * _CHILDREN, 1))
+        U = turned(
+            starts[rng.integers(len(starts), size=3 * _CHILDREN)], self._turns(3 * _CHILDREN, 1)
+        )
         alive = _Population(U[:0], np.empty(0), np.empty(0))
         alive = alive.fittest(self._placed(U, self._steps(U, 40), np.inf), _PARENTS)
         if not len(alive.N):
@@ -65,7 +67,9 @@ class Evolution:
             parent = (len(alive.N) * rng.random(_CHILDREN) ** (1 + 2 * progress)).astype(int)
             U, step = alive.U[parent], alive.step[parent]
             kind = rng.integers(3, size=_CHILDREN)
-            U = np.where((kind == 0)[:, None, None], self._climbed(U), turned(U, self._turns(_CHILDREN, 0.5)))
+            U = np.where(
+                (kind == 0)[:, None, None], self._climbed(U), turned(U, self._turns(_CHILDREN, 0.5))
+            )
             step = np.where(kind == 2, self._steps(U, 40 * 20**progress), step)
             alive = alive.fittest(self._placed(U, step, alive.N[-1]), _PARENTS)
         return alive.N[0], alive.U[0]
@@ -112,7 +116,9 @@ class Evolution:
         """Probabilities, and shifts: NaN for outcomes that never occur or end every run."""
         p = self._bases.probabilities(U)
         shift = finite_shifts(*p)
-        return p, np.where((np.abs(shift) >= 2 * self._T) | (p.max(axis=0) < 1e-13), np.nan, shift).T
+        return p, np.where(
+            (np.abs(shift) >= 2 * self._T) | (p.max(axis=0) < 1e-13), np.nan, shift
+        ).T
 
     def _climbed(self, U: Matrix) -> Matrix:
         """A step that raises the rates, or the chance of one outcome, at fixed shifts."""

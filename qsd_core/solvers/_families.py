@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from math import degrees, pi
 
@@ -98,12 +98,16 @@ def family_measurement(plane: Plane, copies: int, theta: float) -> Measurement:
         angles = [theta]
     label = f"{kind} {degrees(theta):.4f}"
     measurement = Measurement(copies, *probabilities(np.array(theta)), label)
-    return with_operators(measurement, lifted(plane, basis), angles)
+    return with_kets(measurement, plane, basis, angles)
 
 
-def lifted(plane: Plane, rows: Matrix) -> partial[Matrix]:
-    """A recipe for the operators |v⟩⟨v| of the rows, in the user's basis."""
-    return partial(plane.lift, projectors(rows))
+def with_kets(
+    measurement: Measurement, plane: Plane, rows: Matrix, angles: Iterable[float] = ()
+) -> Measurement:
+    """Give a measurement the elements |v⟩⟨v|, for each of the rows v in the plane's basis."""
+    measurement.angles = tuple(map(float, angles))
+    measurement._kets = partial(plane.lift_kets, rows)
+    return with_operators(measurement, partial(plane.lift, projectors(rows)))
 
 
 def _lowest(theta: Floats, values: Floats) -> tuple[Floats, Floats]:

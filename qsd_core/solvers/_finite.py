@@ -1,4 +1,4 @@
-"""The search over a finite set of measurements: try them all."""
+"""The search over a finite set of measurements."""
 
 from __future__ import annotations
 
@@ -10,6 +10,10 @@ from .._checks import Floats, Ints
 from .._logodds import finite_shifts
 from ..measurements import Measurement, MeasurementSet, stacked
 from ._search import Choices, Lookahead, overlap
+
+_LEADERS = 6
+_STRIDE = 24  # every setting is tried at least at every 24th prior,
+_SAMPLES = 96  # and at least 96 times between q = ½ and a threshold
 
 
 class FiniteSearch:
@@ -34,17 +38,32 @@ class FiniteSearch:
         return self.all[[rate.argmax()]]
 
     def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
-        lowest = np.full(ahead.size, np.inf)
-        winner: Ints = np.zeros(ahead.size, int)
-        step = max(1, 2**16 // (ahead.size * len(self.all.p0)))
+        if len(self.informative) <= 4 * _LEADERS:
+            return self.all[
+                self.all[np.arange(len(self.informative))[:, None]].value(ahead).argmin(axis=0)
+            ]
+        # Try every setting at some of the priors, and their leaders at the priors in between.
+        L = ahead.ends[0]
+        sampled = np.diff(L // (ahead.N.T / _SAMPLES), prepend=np.inf) != 0
+        sampled[::_STRIDE] = sampled[-1] = True
+        leaders = self._leaders(Lookahead(ahead.N, *(end[sampled] for end in ahead.ends)))
+        before = np.cumsum(sampled) - 1
+        near = leaders[:, before], leaders[:, before + ~sampled]
+        shortlist = np.concatenate([*near, *hints]).astype(int)
+        best = self.all[shortlist].value(ahead).argmin(axis=0)
+        return self.all[shortlist[best, np.arange(ahead.size)]]
+
+    def _leaders(self, ahead: Lookahead) -> Ints:
+        """The best few settings at each prior, found a block of settings at a time."""
+        values, settings = np.empty((0, ahead.size)), np.empty((0, ahead.size), int)
+        step = max(4 * _LEADERS, 2**17 // (ahead.size * len(self.all.p0)))
         for start in range(0, len(self.informative), step):
-            block = self.all[start : start + step]
-            values = block.copies[:, None] + ahead(block.p0[..., None], block.p1[..., None]).sum(0)
-            least = values.min(axis=0)
-            better = np.flatnonzero(least < lowest)
-            winner[better] = start + values[:, better].argmin(axis=0)
-            lowest[better] = least[better]
-        return self.all[winner]
+            block = np.arange(start, min(start + step, len(self.informative)))[:, None]
+            values = np.vstack([values, self.all[block].value(ahead)])
+            settings = np.vstack([settings, block.repeat(ahead.size, axis=1)])
+            keep = np.argpartition(values, _LEADERS, axis=0)[:_LEADERS], np.arange(ahead.size)
+            values, settings = values[keep], settings[keep]
+        return settings
 
     def rigid_shifts(self, used: Choices) -> Floats:
         distinct = self.all[np.unique(used.setting[0]).astype(int)]

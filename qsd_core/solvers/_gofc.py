@@ -9,14 +9,14 @@ from scipy.special import expit
 
 from .._checks import Matrix
 from .._plane import Plane
-from ..measurements import Measurement, MeasurementSet, with_operators
+from ..measurements import Measurement, MeasurementSet
 from ..states import StatePair
 from ..strategy import Strategy
 from ._adaptive import goa_of, prepared
 from ._bases import Bases
 from ._bellman import repeated
 from ._evolution import Evolution
-from ._families import lifted
+from ._families import with_kets
 from ._finite import FiniteSearch
 from ._gofl import searched, starting_point
 from ._grid import first_grid
@@ -37,7 +37,7 @@ def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
         p = bases.probabilities(U[None])[..., 0]
         p[p < 1e-28] = 0
         m = Measurement(2, p[0], p[1], "two-copy basis")
-        return with_operators(m, lifted(plane, np.real_if_close(U)))
+        return with_kets(m, plane, np.real_if_close(U))
 
     if eps == 0:
         return goa_of("GOFC", measurement(_unambiguous(plane, float(expit(L)))), eps, rtol)
@@ -83,5 +83,7 @@ def _unambiguous(plane: Plane, q: float) -> Matrix:
     rows = []
     for own, other, chance in (psi0, psi1, cost.x), (psi1, psi0, partner(cost.x)):
         inside = min(chance / (1 - F**2), 1)
-        rows.append(np.sqrt(inside / (1 - F**2)) * (own - F * other) + np.sqrt(1 - inside) * outside)
+        rows.append(
+            np.sqrt(inside / (1 - F**2)) * (own - F * other) + np.sqrt(1 - inside) * outside
+        )
     return np.vstack([rows, null_space(rows).T])

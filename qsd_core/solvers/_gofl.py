@@ -76,7 +76,9 @@ def best_angle(plane: Plane, eps: float, T: float, L: float, rtol: float) -> flo
     scan = np.unique(np.concatenate([even, plane.one.landmarks(200, 2 * T + 1) % (pi / 2)]))
     E0, E1 = rates(*plane.local(scan))
     steady = np.minimum(np.minimum(E0, E1), 2 * T)
-    trial = np.append(scan[steady.argmax()], scan[np.where(steady > 1e-9, bound(scan), np.inf).argmin()])
+    trial = np.append(
+        scan[steady.argmax()], scan[np.where(steady > 1e-9, bound(scan), np.inf).argmin()]
+    )
     ceiling = cost(trial).min() * (1 + rtol / 10)
     # Only angles that Wald's bound does not rule out can win.
     alive = (bound(scan) < ceiling) & (steady > 1e-12)

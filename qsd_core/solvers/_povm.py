@@ -13,8 +13,8 @@ import numpy as np
 
 from .._checks import Floats, Ints
 from .._plane import Plane, kets
-from ..measurements import Measurement, with_operators
-from ._families import ZOOM, family_measurement, lifted, zoom_steps
+from ..measurements import Measurement
+from ._families import ZOOM, family_measurement, with_kets, zoom_steps
 from ._search import Choices, Lookahead, overlap
 from ._simplex import simplex
 
@@ -66,7 +66,9 @@ class PovmSearch:
         theta, g = self._solve(candidates, costs)
         for step in self._steps:
             near = np.concatenate(theta + step * ZOOM[:, None, None])
-            theta, g = self._solve([theta, aimed, near], [g, g_aimed, ahead(*self._plane.one(near))])
+            theta, g = self._solve(
+                [theta, aimed, near], [g, g_aimed, ahead(*self._plane.one(near))]
+            )
         return self._simplest(ahead, theta, g)
 
     def rigid_shifts(self, used: Choices) -> Floats:
@@ -79,7 +81,7 @@ class PovmSearch:
         label = "POVM " + " ".join(f"{angle:.4f}" for angle in np.degrees(theta))
         rows = kets(theta) * np.sqrt(weights)[:, None]
         measurement = Measurement(1, choice.p0, choice.p1, label)
-        return with_operators(measurement, lifted(self._plane, rows), theta)
+        return with_kets(measurement, self._plane, rows, theta)
 
     def _solve(self, candidates: list[Floats], costs: list[Floats]) -> tuple[Floats, Floats]:
         theta, g = np.concatenate(candidates), np.concatenate(costs)

@@ -70,12 +70,43 @@ def pure_copies(x: float, eps: float, q: ArrayLike) -> Floats:
     return np.array([_copies(x, eps, float(one)) for one in q.flat]).reshape(q.shape)
 
 
+def pure_certificate(x: float, eps: float, q: float) -> tuple[float, float, float]:
+    """α, β and γ of a lower bound α + βp + γf(p) on GOAL's N(p) that meets Eq. S10 at p = q.
+
+    Here f(p) = 2√(p(1 − p)), ε > 0, and p and q are undecided. docs/bounds.md has the proof.
+    """
+    case, F = pure_case(x, eps, q), cos(x)
+    if case == 0 or eps == 0:
+        raise ValueError(f"this needs 0 < eps < q < 1 − eps; got eps = {eps!r} and q = {q!r}")
+    if case == 5:
+        alpha, beta, gamma = pure_certificate(x, eps, max(1 - q, np.nextafter(eps, 1)))
+        return alpha + beta, -beta, gamma
+    if case == 4:
+        return 1.0, 0.0, 0.0
+    path = []
+    while pure_case(x, eps, q) == 3:
+        q = _undecided_outcome(x, eps, q)[1]
+        path.append(q)
+    alpha, beta, gamma = 1 - _f(eps) / (1 - F), 0.0, F / (1 - F)  # the fidelity bound
+    for r in reversed(path):
+        h = r + eps * (1 - 2 * r) - _f(eps) * _f(r) / 2
+        mu = (alpha + beta * eps + gamma * _f(eps)) / h
+        alpha, beta, gamma = (
+            1 + alpha - mu * r,
+            beta - mu * (1 - 2 * r),
+            F * (gamma + mu * _f(r) / 2),
+        )
+    return alpha, beta, gamma
+
+
 def failure_probability(x: float, q: ArrayLike, n: ArrayLike = 1) -> Floats:
     """P_n,col of Eq. S12: the least chance that n copies leave the state uncertain."""
     small = np.minimum(_checks.priors(q), 1 - _checks.priors(q))
     F = cos(_checked(x)) ** np.asarray(n, dtype=float)
     three_elements = small >= F**2 / (1 + F**2)
-    return np.where(three_elements, 2 * np.sqrt(small * (1 - small)) * F, small + (1 - small) * F**2)
+    return np.where(
+        three_elements, 2 * np.sqrt(small * (1 - small)) * F, small + (1 - small) * F**2
+    )
 
 
 def zero_error_copies(F: float, L: Floats) -> Floats:
@@ -97,14 +128,24 @@ def _copies(x: float, eps: float, q: float) -> float:
     q = min(q, 1 - q)  # case 5
     N, reached = 0.0, 1.0
     while (case := pure_case(x, eps, q)) in (1, 2, 3):
-        theta, weights = pure_povm(x, eps, q)  # only the last outcome leaves the run undecided
-        p0, p1 = weights[-1] * np.cos(theta[-1] - np.array([x, -x]) / 2) ** 2
-        P = q * p0 + (1 - q) * p1
+        P, posterior = _undecided_outcome(x, eps, q)
         if case == 1:
             return N + reached / (1 - P)
         N, reached = N + reached, reached * P
-        q = 0.5 if case == 2 else min(q * p0 / P, (1 - q) * p1 / P)
+        q = 0.5 if case == 2 else posterior
     return N + reached
+
+
+def _undecided_outcome(x: float, eps: float, q: float) -> tuple[float, float]:
+    """The chance of the one outcome that does not end the run, and min(q, 1 − q) after it."""
+    theta, weights = pure_povm(x, eps, q)
+    p0, p1 = weights[-1] * np.cos(theta[-1] - np.array([x, -x]) / 2) ** 2
+    P = q * p0 + (1 - q) * p1
+    return P, min(q * p0, (1 - q) * p1) / P
+
+
+def _f(q: float) -> float:
+    return 2 * sqrt(q * (1 - q))
 
 
 def _checked(x: float) -> float:

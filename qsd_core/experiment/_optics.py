@@ -1,0 +1,117 @@
+"""The set-up of Fig. 2(a) and supplement §5, element by element.
+
+A photon's state is an array of amplitudes [path + 3, polarization], with 0 ≡ V and 1 ≡ H. The
+first copy is the path (−1 or +1), and the second the polarization. The paper's table of plate
+angles is an image that we lack, so the angles here are derived from the coins of Fig. S3.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import pi
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Floats, Matrix
+from ..states import as_array
+
+CENTRE = 3
+
+
+@dataclass(frozen=True)
+class Element:
+    """A half-wave plate across `paths`, or a beam displacer if there are none.
+
+    `coin` is a plate's name in Fig. S3. Where the paper has the coin C₂, there is no plate.
+    """
+
+    name: str
+    paths: tuple[int, ...] = ()
+    coin: str = ""
+
+    def apply(self, state: Matrix, angles: Mapping[str, ArrayLike]) -> Matrix:
+        """The state behind the element. Leading axes are broadcast against the plate's angle."""
+        if not self.paths:  # V moves to the path below in number, and H to the one above
+            moved = np.zeros_like(state)
+            moved[..., :-1, 0], moved[..., 1:, 1] = state[..., 1:, 0], state[..., :-1, 1]
+            return moved
+        alpha = np.asarray(angles[self.name])
+        c, s = np.cos(2 * alpha), np.sin(2 * alpha)
+        turned = state * np.ones_like(c)[..., None, None]
+        for path in self.paths:
+            V, H = state[..., CENTRE + path, 0], state[..., CENTRE + path, 1]
+            turned[..., CENTRE + path, 0] = c * V + s * H
+            turned[..., CENTRE + path, 1] = s * V - c * H
+        return turned
+
+
+PREPARATION = (Element("H1", (0,)), Element("BD1"), Element("H2", (-1,)), Element("H3", (1,)))
+STEPS = (
+    (Element("H4", (-1, 1), "Cθ"), Element("BD2")),
+    (Element("H5", (-2,), "C₁"), Element("H6", (2,), "C₁"), Element("BD3")),
+    (Element("H7", (-1, 1), "C₁"), Element("H8", (-1, 1), "Cθ"), Element("BD4")),
+    (Element("H9", (0,), "C₃"), Element("BD5")),
+)
+SETUP = (*PREPARATION, *(element for step in STEPS for element in step))
+"""Every element, in the order in which a photon meets them."""
+
+DETECTORS = {"D1": -3, "D2": -1, "D3": 1, "D4": 3}
+"""The path that each detector watches."""
+
+
+def plate_angles(kets: tuple[ArrayLike, ...], theta: ArrayLike) -> dict[str, Floats]:
+    """The angles of H1 … H9 that prepare one or two kets, given by angle, and measure at θ.
+
+    With two kets, D1 … D4 detect ψ₁ … ψ₄. With one, D1 and D2 detect φ₁ and φ₂.
+
+    >>> angles = plate_angles((pi / 12, pi / 12), 0)
+    >>> [round(float(np.degrees(angles[name])), 1) for name in ("H1", "H2", "H3")]
+    [7.5, 7.5, 52.5]
+    """
+    if len(kets) not in (1, 2):
+        raise ValueError(f"the set-up holds one or two copies; got {len(kets)}")
+    both = len(kets) == 2
+    first, second, half = (np.asarray(a, dtype=float) / 2 for a in (kets[0], kets[-1], theta))
+    angles = [
+        both * first,
+        second,
+        second + pi / 4,
+        half,
+        *[pi / 4] * 3,
+        both * half,
+        both * pi / 8,
+    ]
+    return {f"H{i}": np.asarray(angle) for i, angle in enumerate(angles, 1)}
+
+
+def through(elements: Iterable[Element], state: Matrix, angles: Mapping[str, ArrayLike]) -> Matrix:
+    """The state behind these elements."""
+    for element in elements:
+        state = element.apply(state, angles)
+    return state
+
+
+def source() -> Floats:
+    """A V-polarized photon in path 0."""
+    state = np.zeros((2 * CENTRE + 1, 2))
+    state[CENTRE, 0] = 1
+    return state
+
+
+def walk(psi: ArrayLike, theta: float) -> Matrix:
+    """Amplitudes [step, path + 3, polarization] before the walk and after each of its four steps.
+
+    `psi` is a two-copy ket, in the order |00⟩, |01⟩, |10⟩, |11⟩.
+    """
+    psi = as_array("psi", psi)
+    if psi.size != 4:
+        raise ValueError(f"psi must be a two-copy ket with 4 entries; got shape {psi.shape}")
+    angles = plate_angles((0, 0), _checks.number("theta", theta))
+    states = [np.zeros(source().shape, psi.dtype)]
+    states[0][[CENTRE - 1, CENTRE + 1]] = psi.reshape(2, 2)
+    for step in STEPS:
+        states.append(through(step, states[-1], angles))
+    return np.array(states)

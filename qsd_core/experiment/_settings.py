@@ -1,0 +1,117 @@
+"""The experiment's settings and their names: "local 45", "collective 16.25", "collective 3 s=0.1".
+
+The number is θ in degrees. A name without `s=` belongs to the mixture that is being studied.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from math import degrees, radians
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Floats
+from .._logodds import finite_shifts
+from .._plane import Plane
+from ..measurements import Measurement, MeasurementSet
+from ..solvers._families import family_measurement
+from ..solvers._walk import rates
+from ..states import StatePair
+from ._optics import DETECTORS
+
+_NUMBER = r"([+-]?\d*[.,]?\d+(?:e[+-]?\d+)?)"
+_NAME = re.compile(rf"(local|collective)[\s_]*{_NUMBER}\s*°?(?:\s+s\s*=\s*{_NUMBER})?", re.I)
+
+
+def family_angles(local: bool) -> dict[int, Floats]:
+    """θ for each number of copies: −5° to 20° on two and 0° to 90° on one, 0.25° apart."""
+    angles = {2: np.radians(np.arange(-20, 81) / 4), 1: np.radians(np.arange(360) / 4)}
+    return angles if local else {2: angles[2]}
+
+
+def family_label(copies: int, theta: float) -> str:
+    """The name of a setting."""
+    return f"{'local' if copies == 1 else 'collective'} {degrees(theta):g}"
+
+
+def family_setting(measurement: Measurement) -> tuple[int, float] | None:
+    """The copies and θ that a measurement's name stands for, if it is such a name."""
+    name = _parsed(measurement)
+    if name is None:
+        return None
+    copies = 1 if name[1].lower() == "local" else 2
+    if (measurement.copies, len(measurement.p0)) != (copies, 2 * copies):
+        raise ValueError(
+            f"{measurement.label!r} must have copies = {copies} and {2 * copies} outcomes; "
+            f"got {measurement.copies} and {len(measurement.p0)}"
+        )
+    return copies, measurement.angles[0] if measurement.angles else radians(float(name[2]))
+
+
+def theta_family(pair: StatePair, local: bool = True) -> MeasurementSet:
+    """The ideal measurements of Eq. 5 in steps of 0.25°, with or without the one-copy ones."""
+    plane, measurements = Plane(pair), []
+    for copies, angles in family_angles(local).items():
+        for theta in angles:
+            m = family_measurement(plane, copies, theta)
+            m.label, m.outcomes = family_label(copies, theta), tuple(DETECTORS)[: 2 * copies]
+            measurements.append(m)
+    return MeasurementSet(measurements)
+
+
+def by_mixture(measurements: MeasurementSet, s: float) -> dict[float, MeasurementSet]:
+    """The settings of each mixture, by its s. Those that name no s are taken to be at this one."""
+    groups = defaultdict(list)
+    for m in measurements:
+        name = _parsed(m)
+        own = float(name[3]) if name and name[3] else s
+        groups[_checks.number(f"s of {m.label!r}", own, 0, 1)].append(m)
+    return {own: MeasurementSet(groups[own]) for own in sorted(groups)}
+
+
+def collective_sweep(measurements: MeasurementSet) -> tuple[Floats, Floats, Floats]:
+    """θ, P[θ, i, k] and its standard deviation, for the collective settings (Fig. 2(b)).
+
+    The outcomes k are in the alphabetical order of their names.
+    """
+    rows = []
+    for m in measurements:
+        if (setting := family_setting(m)) and setting[0] == 2:
+            P = np.array([m.p0, m.p1])[:, np.argsort(m.outcomes)]
+            rows.append((setting[1], P, np.sqrt(P * (1 - P) / _clicks(m)[:, None])))
+    if not rows:
+        raise ValueError(
+            f"no setting is named like 'collective 16.25'; the first is {measurements[0].label!r}"
+        )
+    theta, P, deviation = map(np.array, zip(*sorted(rows, key=lambda row: row[0]), strict=True))
+    return theta, P, deviation
+
+
+def measured_eta(measurements: MeasurementSet, q: float = 0.5) -> tuple[float, float]:
+    """η of Eq. 4 over a finite set, and its standard deviation from the finite counts."""
+    q = _checks.prior(q)
+    E = np.array([np.array(rates(m.p0, m.p1)) / m.copies for m in measurements])
+    eta, slopes = 0.0, defaultdict[int, Floats | float](float)
+    for h, (weight, i) in enumerate(zip((q, 1 - q), E.argmax(axis=0).tolist(), strict=True)):
+        m = measurements[i]
+        eta += weight / E[i, h]
+        if m.counts is not None and 1e-100 < E[i, h] < np.inf:
+            shift = (1 - 2 * h) * finite_shifts(m.p0, m.p1)
+            rate_slope = np.roll([shift, -np.exp(shift)], h, axis=0) / m.copies
+            slopes[i] += weight / E[i, h] ** 2 * rate_slope
+    variance = 0.0
+    for i, slope in slopes.items():  # multinomial noise, propagated to first order
+        p = np.array([measurements[i].p0, measurements[i].p1])
+        spread = (p * slope**2).sum(axis=1) - (p * slope).sum(axis=1) ** 2
+        variance += (spread / _clicks(measurements[i])).sum()
+    return float(eta), float(np.sqrt(variance))
+
+
+def _parsed(m: Measurement) -> re.Match[str] | None:
+    return _NAME.fullmatch(m.label.replace("−", "-").replace(",", "."))
+
+
+def _clicks(m: Measurement) -> Floats:
+    return np.full(2, np.inf) if m.counts is None else np.maximum(m.counts.sum(axis=1), 1)
