@@ -1,0 +1,84 @@
+"""The paper's checkable claims, and the one rule that gives their verdicts."""
+
+from __future__ import annotations
+
+import html
+import tomllib
+from collections import Counter
+from decimal import Decimal
+
+from ._locations import data_file
+
+RULE = (
+    "A number agrees if ours rounds to the printed digits, is close if it is within 1 % of the "
+    "printed value, and otherwise differs. A statement agrees if it holds. A laboratory result "
+    "cannot be recomputed: it is quoted, with our simulation beside it."
+)
+HEADER = ["id", "place", "claim", "printed", "ours", "uncertainty", "verdict", "difference", "note"]
+
+
+def verdict(printed: str, ours: float) -> str:
+    """RULE, for a number."""
+    last_digit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
+    if abs(ours - float(printed)) <= last_digit / 2:
+        return "agrees"
+    return "close" if abs(ours - float(printed)) <= 0.01 * abs(float(printed)) else "differs"
+
+
+class Claims:
+    """The claims of `data/claims.toml`, and what has been computed for them."""
+
+    rule = RULE
+
+    def __init__(self) -> None:
+        self._claims = tomllib.loads(data_file("claims.toml").read_text(encoding="utf-8"))
+        self._results: dict[str, list[str]] = {}
+
+    def printed(self, claim: str) -> str:
+        """The number that the paper prints."""
+        return str(self._claims[claim]["printed"])
+
+    def number(self, claim: str, ours: float, uncertainty: float = 0, note: str = "") -> None:
+        """Record our value for a claim that prints a number."""
+        printed = self.printed(claim)
+        digits = (
+            2 - int(Decimal(printed).as_tuple().exponent) if "." in printed or uncertainty else 0
+        )
+        digits = digits if digits or ours == round(ours) else 2
+        outcome = "laboratory" if self._claims[claim].get("laboratory") else verdict(printed, ours)
+        gap = "" if outcome == "agrees" else f"{100 * (ours / float(printed) - 1):+.2f} %"
+        doubt = f"{uncertainty:.1g}" if uncertainty else ""
+        self._results[claim] = [printed, f"{ours:.{digits}f}", doubt, outcome, gap, note]
+
+    def statement(self, claim: str, holds: bool, note: str = "") -> None:
+        """Record whether a claim without a number holds."""
+        if "printed" in self._claims[claim]:
+            raise ValueError(f"the claim {claim!r} prints a number; record ours with `number`")
+        outcome = (
+            "laboratory"
+            if self._claims[claim].get("laboratory")
+            else "agrees"
+            if holds
+            else "differs"
+        )
+        self._results[claim] = ["", "holds" if holds else "fails", "", outcome, "", note]
+
+    def rows(self) -> list[list[str]]:
+        """The table with its header. Every claim must have been computed."""
+        if missing := [claim for claim in self._claims if claim not in self._results]:
+            raise ValueError(f"these claims have not been computed: {', '.join(missing)}")
+        claims = self._claims.items()
+        return [HEADER, *([key, c["place"], c["claim"], *self._results[key]] for key, c in claims)]
+
+    def __repr__(self) -> str:
+        tally = Counter(result[3] for result in self._results.values())
+        return ", ".join(f"{name}: {count}" for name, count in tally.most_common())
+
+    def _repr_html_(self) -> str:
+        left = "style='text-align: left'"
+        lines = (
+            "".join(f"<{tag} {left}>{html.escape(cell)}</{tag}>" for cell in row[1:])
+            for row in self.rows()
+            for tag in ["th" if row is HEADER else "td"]
+        )
+        return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
