@@ -31,11 +31,17 @@ _LEFT, _RIGHT, _TOP, _LABELS, _LEGEND = 0.6, 0.14, 0.32, 0.47, 0.55
 
 
 class Canvas:
-    """`layout` places the panels by their keys, as in [["a", "b"], ["c", "c"]]."""
+    """`layout` places the panels by their keys, as in [["a", "b"], ["c", "c"]].
 
-    def __init__(self, layout: Sequence[Sequence[str]], dpi: float = 125) -> None:
+    Panels are narrowed to fit `widest` inches, so that text stays large on a screen.
+    """
+
+    def __init__(
+        self, layout: Sequence[Sequence[str]], dpi: float = 125, widest: float = np.inf
+    ) -> None:
         self._layout = np.array(layout)
-        self._size = np.array(self._layout.shape[::-1]) * _CELL
+        self._pitch = np.minimum(_CELL, [widest / self._layout.shape[1], np.inf])
+        self._size = np.array(self._layout.shape[::-1]) * self._pitch
         self.figure = Figure(figsize=tuple(self._size), dpi=dpi)
         self._agg = FigureCanvasAgg(self.figure)
         self._axes: dict[str, Axes] = {}
@@ -93,7 +99,7 @@ class Canvas:
     def _cell(self, key: str) -> Bbox:
         rows, columns = np.nonzero(self._layout[::-1] == key)
         corners = [[columns.min(), rows.min()], [columns.max() + 1, rows.max() + 1]]
-        return Bbox(np.array(corners) * _CELL)
+        return Bbox(np.array(corners) * self._pitch)
 
     def _inset(self, cell: Bbox, left: float, bottom: float) -> tuple[float, float, float, float]:
         return Bbox((cell.get_points() + [[left, bottom], [-_RIGHT, -_TOP]]) / self._size).bounds
@@ -111,11 +117,12 @@ class Canvas:
             ax.set_position(self._inset(cell, _RIGHT, _LEGEND if labels else 0.08))
         if labels:
             fit = int(cell.width / (0.42 + 0.056 * max(map(len, labels))))
+            lines = -(-len(labels) // max(fit, 1))
             self.figure.legend(
                 handles,
                 labels,
                 loc="upper center",
-                ncols=max(1, min(fit, len(labels))),
+                ncols=-(-len(labels) // lines),
                 borderaxespad=0,
                 bbox_transform=inches,
                 bbox_to_anchor=(cell.x0 + cell.width / 2 + 0.08, cell.y0 + _LEGEND + 0.05),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import tomllib
 from collections import Counter
-from decimal import Decimal
+from math import floor, log10
 
 from ._locations import data_file
 
@@ -14,12 +14,12 @@ RULE = (
     "printed value, and otherwise differs. A statement agrees if it holds. A laboratory result "
     "cannot be recomputed: it is quoted, with our simulation beside it."
 )
-HEADER = ["id", "place", "claim", "printed", "ours", "uncertainty", "verdict", "difference", "note"]
+HEADER = ["id", "place", "claim", "printed", "ours", "uncertainty", "verdict", "percent", "note"]
 
 
 def verdict(printed: str, ours: float) -> str:
     """RULE, for a number."""
-    last_digit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
+    last_digit = 10.0 ** -len(printed.partition(".")[2])
     if abs(ours - float(printed)) <= last_digit / 2:
         return "agrees"
     return "close" if abs(ours - float(printed)) <= 0.01 * abs(float(printed)) else "differs"
@@ -41,12 +41,11 @@ class Claims:
     def number(self, claim: str, ours: float, uncertainty: float = 0, note: str = "") -> None:
         """Record our value for a claim that prints a number."""
         printed = self.printed(claim)
-        digits = (
-            2 - int(Decimal(printed).as_tuple().exponent) if "." in printed or uncertainty else 0
-        )
-        digits = digits if digits or ours == round(ours) else 2
+        digits = len(printed.partition(".")[2])
+        if uncertainty or ours != round(ours):
+            digits = min(max(digits, -floor(log10(uncertainty or 1e-9))), digits + 2)
         outcome = "laboratory" if self._claims[claim].get("laboratory") else verdict(printed, ours)
-        gap = "" if outcome == "agrees" else f"{100 * (ours / float(printed) - 1):+.2f} %"
+        gap = "" if outcome == "agrees" else f"{100 * (ours / float(printed) - 1):+.2f}"
         doubt = f"{uncertainty:.1g}" if uncertainty else ""
         self._results[claim] = [printed, f"{ours:.{digits}f}", doubt, outcome, gap, note]
 

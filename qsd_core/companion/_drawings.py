@@ -82,9 +82,9 @@ def _draw_beams(ax: Axes, elements: Sequence[Element], skipped: int, coins: bool
     for name, path in DETECTORS.items():
         box = {"boxstyle": "round,pad=0.25", "fc": "0.2", "ec": "none"}
         ax.text(end + 0.65, path, name, color="white", size=7.5, bbox=box, **_CENTRED)
-    for y, text, beam in (2.3, "V", _BEAMS[0]), (3.1, "H", _BEAMS[1]):
-        ax.plot([0.7, 1.3], [y, y], **beam)
-        ax.text(1.45, y, text, size=7.5, va="center")
+    for left, text, beam in (0.65, "V", _BEAMS[0]), (1.65, "H", _BEAMS[1]):
+        ax.plot([left, left + 0.45], [3.2, 3.2], **beam)
+        ax.text(left + 0.55, 3.2, text, size=7.5, va="center")
     ax.set(xlim=(-0.4, end + 1.2), ylim=(3.8, -4.9))
     ax.set_axis_off()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import html
 import warnings
 from math import isclose
@@ -14,7 +15,8 @@ from ._canvas import Canvas
 from ._panels import ROUGH, Panels, in_a_row, needs, painters, switches
 from ._parameters import PAPER, PARAMETERS, Parameter, Values, pair_of, reference
 
-_MOST_COPIES = 400  # by the lower bound; harder states would keep a slider waiting
+# Limits on the lower bound of N, without and with slow parts. Harder states would stall a slider.
+_MOST_COPIES = 2000, 400
 # The sign appears only after a delay, so that quick redraws do not blink.
 _BUSY = (
     "<style>@keyframes qsd-appear {from {opacity: 0} to {opacity: 1}}</style>"
@@ -30,7 +32,7 @@ class Live:
 
     def __init__(self, notebook: str, panels: Panels, values: Values) -> None:
         self._notebook, self._panels, self._start = notebook, panels, dict(values)
-        self._canvas, self._paused = Canvas(in_a_row(panels)), False
+        self._canvas, self._paused = Canvas(in_a_row(panels), widest=8.4), False
         self.sliders = {
             name: slider(PARAMETERS[name], value, reference(notebook, name))
             for name, value in values.items()
@@ -43,7 +45,8 @@ class Live:
         width, height = self._canvas.figure.bbox.size
         self.image = widgets.Image(layout={"width": "100%", "max_width": f"{1.3 * width:.0f}px"})
         self.image.add_class("qsd-picture")
-        self.status, self._busy = widgets.HTML(), widgets.HTML(layout={"width": "8em"})
+        self.status = widgets.HTML(layout={"min_height": "2.6em"})
+        self._busy = widgets.HTML(layout={"width": "8em"})
         shape = f"<style>.qsd-{id(self)} {{aspect-ratio: {width:.0f} / {height:.0f}}}</style>"
         self.image.add_class(f"qsd-{id(self)}")
         self.widget = widgets.VBox(
@@ -51,13 +54,16 @@ class Live:
                 row(*self.sliders.values()),
                 row(self.reset, *self.switches.values(), self._busy, widgets.HTML(shape)),
                 *self._more_controls(),
-                self.image,
                 self.status,
+                self.image,
             ]
         )
         for control in (*self.sliders.values(), *self.switches.values()):
             control.observe(self.redraw, "value")
         self.redraw()
+        # Otherwise every few redraws wait a tenth of a second while all modules are searched for garbage.
+        gc.collect()
+        gc.freeze()
 
     def redraw(self, _: object = None) -> None:
         """Replace the picture, by an explanation if there is nothing to draw."""
@@ -70,18 +76,19 @@ class Live:
             with warnings.catch_warnings(record=True) as caught:
                 self._refuse_hard_states(values)
                 remark = self._paint(values)
-                self.image.value = self._canvas.png(quickly=True)
+                picture = self._canvas.png(quickly=True)
             remark = " ".join([remark, *{str(warning.message) for warning in caught}])
         except Exception as error:  # widgets would swallow it, and leave the old picture up
             expected = isinstance(error, ValueError)
             remark = f"No picture: {error}." if expected else f"The panel failed: {error!r}"
             self._canvas.explain(remark)
-            self.image.value = self._canvas.png(quickly=True)
+            picture = self._canvas.png(quickly=True)
         finally:
             self._busy.value = ""
         self.status.value = (
             f"<span class='qsd-status' style='font-size: 1.2em'>{html.escape(remark)}</span>"
         )
+        self.image.value = picture
 
     def _more_controls(self) -> list[widgets.Widget]:
         return []
@@ -94,17 +101,15 @@ class Live:
         ]:
             return "The prior is already past the threshold, so no copy is needed."
         if "rtol" in needs(self._panels):
-            return f"Accuracy while exploring: {ROUGH:.0%}. The saved figure is solved more finely."
+            return f"Solved to an accuracy of {ROUGH:.0%}, for speed."
         return "Drawn at full accuracy."
 
     def _refuse_hard_states(self, values: dict[str, Any]) -> None:
         if {"eps", "x"} <= self.sliders.keys():
             least = lower_bound(pair_of(values), values["eps"], 0.5)
-            if least > _MOST_COPIES:
-                raise ValueError(
-                    f"these states need over {least:,.0f} copies, which is too slow for a slider; "
-                    "call qsd.goal directly"
-                )
+            if least > _MOST_COPIES[any(switch.value for switch in self.switches.values())]:
+                slow = "a slider" if least > _MOST_COPIES[0] else "the slow parts; switch them off"
+                raise ValueError(f"these states need over {least:,.0f} copies, too many for {slow}")
 
     def _reset(self, _: object) -> None:
         self._paused = True

@@ -73,7 +73,7 @@ def _commentary(game: Game) -> str:
         seen = f"Copy {used} gave the outcome at {degrees(game.outcome_angle):.0f}°"
         return f"{seen}, and q is now {game.posteriors[-1]:.4g}. Wasted so far: {game.wasted:.2f}."
     return (
-        f"Verdict: ρ{'₀₁'[game.verdict]}. The hidden state was ρ{'₀₁'[game.revealed or 0]}: "
-        f"{'right' if game.verdict == game.revealed else 'wrong'}. Copies used: {used}, against "
-        f"{game.optimum:.1f} on average for the best play. Wasted by your choices: {game.wasted:.2f}."
+        f"Verdict: ρ{'₀₁'[game.verdict]}, which is "
+        f"{'right' if game.verdict == game.revealed else 'wrong'}. Copies used: {used}; the best "
+        f"mean is {game.optimum:.1f}. Wasted by your choices: {game.wasted:.2f}."
     )

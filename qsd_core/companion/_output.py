@@ -64,19 +64,15 @@ class Output:
             return
         try:
             manifest = json.loads(path.read_bytes())
-            version, notebooks, hashes = (
-                manifest["format"] + 0,
-                manifest["notebooks"],
-                manifest["sha256"],
-            )
-            if version <= FORMAT and not all(
-                _inside(f) for n in notebooks.values() for f in n["files"]
-            ):
-                raise ValueError("it lists files outside the folder")
+            newer = manifest["format"] > FORMAT
+            if not newer:
+                notebooks, hashes = manifest["notebooks"], manifest["sha256"]
+                if not all(_inside(f) for n in notebooks.values() for f in n["files"]):
+                    raise ValueError("it lists files outside the folder")
         except (ValueError, KeyError, TypeError, AttributeError):  # not ours, or damaged
             self._keep_aside(path)
             return
-        if version > FORMAT:
+        if newer:
             raise ValueError(f"{path} is from a newer qsd-core; upgrade, or choose another folder")
         self.notebooks, self._hashes = notebooks, hashes
 

@@ -23,7 +23,8 @@ _STATES = {"s", "x", "d0", "d1"}
 def needs(panels: Panels) -> set[str]:
     """The names on which the panels depend."""
     names = {name for panel in panels.values() for name in list(signature(panel).parameters)[1:]}
-    return names | _STATES if names & {"pair", "game"} else names
+    names |= {"pair", "eps", "q"} if "game" in names else set()
+    return names | _STATES if "pair" in names else names
 
 
 def switches(panels: Panels) -> list[str]:

@@ -122,7 +122,8 @@ def _run(notebook: Notebook) -> _Result:
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 execution_timeout=_CELL_TIMEOUT,
-                extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+                extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL"],
+                shutdown_kernel="immediate",
             )
             files = sorted(path for path in out.rglob("*") if path.is_file())
             result.files = {path.relative_to(out).as_posix(): path.read_bytes() for path in files}

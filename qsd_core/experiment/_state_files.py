@@ -41,28 +41,28 @@ def _array(data: bytes) -> Matrix:
         raise ValueError(f"cannot read the file as a numeric .npy array: {error}") from None
 
 
-def _typed(text: str) -> list[list[complex]]:
-    """The entries under the first reading of the punctuation that gives a valid state."""
+def _typed(text: str) -> Matrix:
+    """The one valid state that some reading of the punctuation gives."""
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
     text = "\n".join(re.sub("[#%].*|^sep=.$", "", line) for line in text.splitlines())
     text = _SPLIT_NUMBER.sub(r"\1\2", re.sub(r"(np\.|numpy\.)?array|[\"']", "", text))
-    versions = [text, _PADDED_NUMBER.sub(r"\1", text)]
+    joined = _PADDED_NUMBER.sub(r"\1", text)
+    from_numpy = re.search(r"\d\.[ +j-]|\d[+-]\d", text) and not re.search(r"[\d.][\s,\]]", joined)
+    versions = [joined] if from_numpy else [text, joined]
     if re.search(r"\d,\d", text) and "." not in text:
         versions += [version.replace(",", ".") for version in versions]
-    valid: list[list[list[complex]]] = []
+    valid: list[Matrix] = []
     errors = []
     for version in dict.fromkeys(versions):
         try:
-            rows = _rows(version)
-            density_matrix("in the file", rows)
-            valid.append(rows)
+            valid.append(density_matrix("in the file", _rows(version)))
         except ValueError as error:
             errors.append(error)
     if not valid:
         raise errors[-1 if ";" in text or "\t" in text else 0]
-    if any(rows != valid[0] for rows in valid):
+    if any(rho.shape != valid[0].shape or not np.allclose(rho, valid[0]) for rho in valid):
         raise ValueError(
-            f"the text is ambiguous: it could be {valid[0]} or {valid[-1]}; "
+            "the text is ambiguous: it can be read as two different states; "
             "use decimal points, and put a comma and a space between entries"
         )
     return valid[0]

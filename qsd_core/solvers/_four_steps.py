@@ -42,17 +42,17 @@ def four_step_search(g: ArrayLike) -> FourSteps:
     if g.ndim != 1 or len(g) < 4 or len(g) % 2 or not np.isfinite(g).all():
         raise ValueError(f"g must be an even number of finite values, 4 or more; got {g!r}")
     theta, half = np.arange(len(g)) * pi / len(g), len(g) // 2
-    g = _balanced(g, theta)
+    g, cosine, sine = _balanced(g, theta), np.cos(2 * theta), np.sin(2 * theta)
     lowest = np.array([g[:half].argmin(), half + g[half:].argmin()])
     steps = [Step(1, 1, g, theta[lowest])]
     while (gaps := np.diff(lowest, append=lowest[0] + len(g))).max() > half:
         # Step 2 keeps the two minima on either side of the gap that is wider than π/2.
         i, j = np.sort(np.roll(lowest, -gaps.argmax())[:2])
-        between = (theta > theta[i]) & (theta < theta[j])
         narrow = j - i < half
-        empty = np.setdiff1d(np.flatnonzero(between != narrow), [i, j])
-        tilt = np.cos(2 * theta - theta[i] - theta[j]) - np.cos(theta[j] - theta[i])
-        tilt *= 1 if narrow else -1
+        empty = np.r_[:i, j + 1 : len(g)] if narrow else np.arange(i + 1, j)
+        middle = theta[i] + theta[j]
+        tilt = cosine * np.cos(middle) + sine * np.sin(middle) - np.cos(theta[j] - theta[i])
+        tilt *= 1 if narrow else -1  # ±cos(2θ − θ₁ − θ₂), less its value at the two minima
         A = (g[empty] - g[i]) / -tilt[empty]
         g = g + A.min() * tilt
         lowest = np.sort([i, j, empty[A.argmin()]])

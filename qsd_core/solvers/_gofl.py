@@ -98,7 +98,7 @@ def best_angle(plane: Plane, eps: float, T: float, L: float, rtol: float) -> flo
         near = theta[leaders] + (sides - theta[leaders]) * np.arange(1, 6)[:, None, None] / 6
         theta, first = np.unique(np.append(theta, near), return_index=True)
         N = np.append(N, cost(near.ravel()))[first]
-    tied = theta[N <= N.min() * (1 + 1e-8)]  # then the most telling, then the smallest
+    tied = theta[N <= N.min() * (1 + rtol * 1e-3)]  # then the most telling, then the smallest
     return float(tied[overlap(*plane.local(tied)).round(7).argmin()])
 
 

@@ -69,7 +69,7 @@ class PovmSearch:
             theta, g = self._solve(
                 [theta, aimed, near], [g, g_aimed, ahead(*self._plane.one(near))]
             )
-        return self._simplest(ahead, theta, g)
+        return self._simplest(ahead, theta, g, aimed, g_aimed)
 
     def rigid_shifts(self, used: Choices) -> Floats:
         return self._plane.one.reach
@@ -88,13 +88,20 @@ class PovmSearch:
         best = best_triple(theta, g, self._tolerance), np.arange(g.shape[1])
         return theta[best], g[best]
 
-    def _simplest(self, ahead: Lookahead, theta: Floats, g: Floats) -> Choices:
-        """The triple, unless a projective measurement along one of its directions is as good."""
+    def _simplest(
+        self, ahead: Lookahead, theta: Floats, g: Floats, aimed: Floats, g_aimed: Floats
+    ) -> Choices:
+        """The triple, unless a projective measurement along its or an aimed direction is as good."""
         weights = triple_weights(theta)
         projective = g + ahead(*self._plane.one(theta + pi / 2))
-        axis = theta[projective.argmin(axis=0), np.arange(ahead.size)] % (pi / 2)
+        projective = np.vstack([projective, np.add(*np.split(g_aimed, 2))])
+        axis = np.vstack([theta, aimed])[projective.argmin(axis=0), np.arange(ahead.size)] % (
+            pi / 2
+        )
         gain = projective.min(axis=0) - (weights * g).sum(axis=0)
-        three = (gain > 2 * self._tolerance) & (weights.min(axis=0) > 0)
+        # Over a range of priors, a smaller gain comes from the grid and not from the physics.
+        worthwhile = self._tolerance * (2 if len(ahead.ends) == 1 else 20)
+        three = (gain > worthwhile) & (weights.min(axis=0) > 0)
         theta = np.where(three, np.sort(theta % pi, axis=0), axis + _PROJECTIVE)
         return self._choices(theta, np.where(three, triple_weights(theta), [[1], [1], [0]]))
 

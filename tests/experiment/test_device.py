@@ -1,0 +1,124 @@
+from math import pi
+
+import numpy as np
+import pytest
+
+import qsd_core as qsd
+from qsd_core import experiment
+from qsd_core.experiment import Device
+from qsd_core.experiment._optics import PREPARATION, source, through
+from qsd_core.experiment._resampling import performance
+from tests.support.states import FIG3
+
+IDEAL = {"visibility": 1, "plate_error": 0, "efficiencies": (1, 1, 1, 1), "background": 0}
+FAMILY = experiment.theta_family(FIG3)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_walk_is_borns_rule(seed):
+    rng = np.random.default_rng(seed)
+    theta, psi = rng.uniform(-pi, pi), rng.normal(size=(4, 2)) @ [1, 1j]
+    plus, minus = [np.cos(theta), np.sin(theta)], [np.sin(theta), -np.cos(theta)]
+    a, b = np.kron(plus, minus), np.kron(minus, plus)
+    basis = np.array(
+        [np.kron(plus, plus), (a + b) / 2**0.5, (a - b) / 2**0.5, np.kron(minus, minus)]
+    )
+    arriving = (np.abs(experiment.walk(psi, theta)[-1]) ** 2).sum(axis=1)
+    assert arriving[::2] == pytest.approx(np.abs(basis @ psi) ** 2, abs=1e-12, rel=0)
+
+
+def test_the_papers_preparation():
+    angles = dict(zip(["H1", "H2", "H3"], np.radians([7.5, 7.5, 52.5]), strict=True))
+    phi1 = [np.cos(pi / 12), np.sin(pi / 12)]
+    assert np.allclose(through(PREPARATION, source(), angles)[[2, 4]], np.outer(phi1, phi1))
+
+
+def test_a_perfect_device_makes_the_ideal_measurements():
+    for m in list(FAMILY)[::7]:
+        assert np.allclose(Device(**IDEAL).probabilities(m), [m.p0, m.p1], rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "flaw",
+    [
+        {"visibility": 0.9},
+        {"plate_error": 0.02},
+        {"efficiencies": (1, 0.5, 1, 1)},
+        {"background": 0.01},
+    ],
+)
+def test_each_imperfection_shows(flaw):
+    m = FAMILY["collective 16.25"]
+    assert np.abs(Device(**IDEAL | flaw).probabilities(m)[0] - m.p0).max() > 1e-3
+
+
+def test_visibility_is_the_contrast_of_the_last_interference():
+    # At θ = 45°, |0⟩|0⟩ has one path until step 2, and then splits evenly between ψ₂ and ψ₃.
+    m = qsd.Measurement(2, [0.25] * 4, [0.25] * 4, "collective 45")
+    _, even, odd, _ = Device(0, **IDEAL | {"visibility": 0.8}).probabilities(m)[0]
+    assert (even - odd) / (even + odd) == pytest.approx(0.8)
+
+
+def test_counts_scatter_as_their_deviations_say():
+    device = Device(photons=10**7)
+    theta, P, deviation = experiment.collective_sweep(counts := device.calibrate(local=False))
+    pulls = (P - [device.probabilities(m) for m in counts]) / deviation
+    assert np.degrees(theta[[0, -1]]) == pytest.approx([-5, 20])
+    assert abs(pulls.mean()) < 0.15 and pulls.std() == pytest.approx(1, abs=0.1)
+
+
+def test_the_error_bar_of_eta():
+    assert experiment.measured_eta(FAMILY) == pytest.approx((5.9468, 0), abs=1e-3)
+    sets = [Device(**IDEAL, seed=seed).calibrate(local=False) for seed in range(40)]
+    two = [qsd.MeasurementSet([s["collective -1.25"], s["collective 16.25"]]) for s in sets]
+    eta, deviation = np.transpose([experiment.measured_eta(s) for s in two])
+    assert eta.std() == pytest.approx(deviation.mean(), rel=0.3)
+
+
+def test_a_wrong_model_of_the_device_shows_in_the_error_rate():
+    assumed = qsd.MeasurementSet(list(FAMILY)[::20])
+    strategy, device = qsd.goa(assumed, 0.01, 1e-2), Device(visibility=0.9)
+    trials = qsd.simulate(strategy, 0.5, 100_000, device=device)
+    true = qsd.MeasurementSet(
+        qsd.Measurement(m.copies, *device.probabilities(m), m.label) for m in assumed
+    )
+    copies, error = performance(strategy, 0.5, true)
+    assert trials.error_rate > 0.01 + 5 * np.sqrt(0.01 / 100_000)
+    assert trials.mean_copies == pytest.approx(copies, rel=0.01)
+    assert trials.error_rate == pytest.approx(error, rel=0.06)
+
+
+def test_resampling_warns_of_small_calibrations_only():
+    def intervals(photons):
+        counts = Device(photons=photons).calibrate()
+        settings = qsd.MeasurementSet(counts[f"local {angle}"] for angle in range(0, 90, 15))
+        return qsd.goa(settings, 0.01, 1e-2).copies(0.5), experiment.resample(
+            settings, 0.01, resamples=10
+        )
+
+    (_, small), (N, large) = intervals(100), intervals(10**8)
+    assert not small.supported and small.error_rate[1] > 0.03
+    assert large.supported and large.mean_copies == pytest.approx((N, N), rel=0.01)
+
+
+def test_names_of_settings():
+    def named(*labels):
+        return qsd.MeasurementSet(
+            qsd.Measurement(2, [0.4, 0.3, 0.2, 0.1], [0.25] * 4, label, ["D2", "D1", "D3", "D4"])
+            for label in labels
+        )
+
+    groups = experiment.by_mixture(named("Collective −1,25°", "collective 3 s=0.1", "other"), 0.05)
+    theta, P, _ = experiment.collective_sweep(groups[0.05])
+    assert {s: len(group) for s, group in groups.items()} == {0.05: 2, 0.1: 1}
+    assert np.degrees(theta) == pytest.approx([-1.25]) and P[0, 0] == pytest.approx(
+        [0.3, 0.4, 0.2, 0.1]
+    )
+    with pytest.raises(ValueError, match="copies = 1"):
+        experiment.collective_sweep(named("local 4"))
+
+
+@pytest.mark.parametrize("flaw", [{"visibility": 1.1}, {"efficiencies": (1, 1)}, {"photons": 0}])
+def test_bad_devices(flaw):
+    with pytest.raises(ValueError, match=next(iter(flaw))):
+        Device(**flaw)
