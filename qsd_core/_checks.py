@@ -8,8 +8,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Matrix = NDArray[np.inexact]
 
 SMALLEST_EPS = 1e-12

@@ -103,7 +103,7 @@ class Plane:
         self.root = np.array(
             [
                 kets(b + np.array([0, pi / 2])) * np.sqrt([[1 - f], [f]])
-                for b, f in zip(bright, floor)
+                for b, f in zip(bright, floor, strict=True)
             ]
         )
         """Matrices R with ρ = RᵀR, so that a probability |Rv|² cannot round below zero."""
@@ -116,7 +116,9 @@ class Plane:
         """Probabilities of the two-copy basis {ψ₁ … ψ₄} of Eq. 5, along a new first axis."""
         p0, p1 = (
             np.stack([one[0] ** 2, triplet, np.full_like(triplet, det), one[1] ** 2])
-            for one, triplet, det in zip(self.local(theta), self.triplet(2 * theta), self.det)
+            for one, triplet, det in zip(
+                self.local(theta), self.triplet(2 * theta), self.det, strict=True
+            )
         )
         return p0, p1
 

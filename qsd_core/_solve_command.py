@@ -223,7 +223,8 @@ def _lines(report: dict[str, Any]) -> list[str]:
         lines["Best fixed"] = "{label!r} needs {mean_copies:.2f}".format(**fixed)
         lines["Saving"] = "{saving:z.2f} copies ({saving_fraction:z.1%})".format(**fixed)
     lines["Simulated check"] = (
-        "{mean_copies:.2f} +/- {standard_error:.2f} copies, error rate {error_rate:.2g}, in {runs:,} runs"
+        "{mean_copies:.2f} +/- {standard_error:.2f} copies, "
+        "error rate {error_rate:.2g}, in {runs:,} runs"
     ).format(**trials)
     if report["pseudocount"] is not None:
         lines["Pseudocount"] = "{pseudocount:g} added to every count".format(**report)

@@ -26,7 +26,8 @@ def spin_blocks(matrix: Floats, n: int) -> list[Floats]:
     blocks = []
     for k in range(n // 2 + 1):
         basis = symmetric_basis(n - 2 * k)
-        blocks.append(det**k * basis @ reduce(np.kron, [matrix] * (n - 2 * k), np.eye(1)) @ basis.T)
+        factors: list[Floats] = [np.eye(1), *[matrix] * (n - 2 * k)]
+        blocks.append(det**k * basis @ reduce(np.kron, factors) @ basis.T)
     return blocks
 
 

@@ -49,17 +49,20 @@ class Canvas:
 
     def paint(self, painters: Mapping[str, Painter]) -> None:
         """Draw every panel afresh. A key of one letter is printed before the panel's title."""
-        self._clear()
+        for artist in (*self.figure.texts, *self.figure.legends):
+            artist.remove()
         with styled():
             for key, painter in painters.items():
                 cell = self._cell(key)
-                ax = self.figure.add_axes(self._inset(cell, _LEFT, _LABELS + _LEGEND))
+                ax = _emptied(self._axes[key]) if key in self._axes else self.figure.add_subplot()
+                ax.set_position(self._inset(cell, _LEFT, _LABELS + _LEGEND))
                 self._axes[key], self._returned[key] = ax, painter(ax)
                 self._finish(ax, key, cell)
 
     def explain(self, message: str) -> None:
         """Show one line in place of the panels."""
-        self._clear()
+        self._axes.clear()
+        self.figure.clear()
         with styled():
             self.figure.text(0.5, 0.5, message, ha="center", va="center", wrap=True, size=11)
 
@@ -90,12 +93,6 @@ class Canvas:
             if isinstance(self._returned[key], list):
                 yield suffix + "_table" * bool(series), self._returned[key]
 
-    def _clear(self) -> None:
-        for ax in self._axes.values():  # Figure.clear would first rebuild each of them
-            self.figure.delaxes(ax)
-        self._axes.clear()
-        self.figure.clear()
-
     def _cell(self, key: str) -> Bbox:
         rows, columns = np.nonzero(self._layout[::-1] == key)
         corners = [[columns.min(), rows.min()], [columns.max() + 1, rows.max() + 1]]
@@ -115,6 +112,7 @@ class Canvas:
         handles, labels = ax.get_legend_handles_labels()
         if not ax.axison:
             ax.set_position(self._inset(cell, _RIGHT, _LEGEND if labels else 0.08))
+        ax.xaxis.set_label_coords(0.5, -0.125)
         if labels:
             fit = int(cell.width / (0.42 + 0.056 * max(map(len, labels))))
             lines = -(-len(labels) // max(fit, 1))
@@ -127,6 +125,17 @@ class Canvas:
                 bbox_transform=inches,
                 bbox_to_anchor=(cell.x0 + cell.width / 2 + 0.08, cell.y0 + _LEGEND + 0.05),
             )
+
+
+def _emptied(ax: Axes) -> Axes:
+    """The axes without their content. `clear` would also rebuild the ticks, which is slow."""
+    for artist in (*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.images, *ax.child_axes):
+        artist.remove()
+    ax.containers.clear()
+    ax.relim()
+    ax.set(autoscale_on=True, prop_cycle=None)
+    ax.set_axis_on()
+    return ax
 
 
 def _name(artist: Artist) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Rectangle
 
-from .._checks import Floats
+from .._checks import Matrix
 from ..experiment._optics import (
     CENTRE,
     DETECTORS,
@@ -89,7 +89,7 @@ def _draw_beams(ax: Axes, elements: Sequence[Element], skipped: int, coins: bool
     ax.set_axis_off()
 
 
-def _draw_rays(ax: Axes, state: Floats, start: float, end: float, displacement: int) -> None:
+def _draw_rays(ax: Axes, state: Matrix, start: float, end: float, displacement: int) -> None:
     for index, polarization in np.argwhere(np.abs(state) > 1e-10):
         side = 2 * polarization - 1
         y = index - CENTRE + 0.07 * side
@@ -97,7 +97,7 @@ def _draw_rays(ax: Axes, state: Floats, start: float, end: float, displacement: 
 
 
 def draw_table(ax: Axes, rows: Sequence[Sequence[Any]], size: float = 7.5) -> list[Sequence[Any]]:
-    """Fill the axes with a table whose first row is its header. It returns the rows, for the CSV."""
+    """Fill the axes with a table whose first row is its header, and return the rows."""
     cells = [[str(cell) for cell in row] for row in rows]
     widths = np.array([max(map(len, column)) + 2 for column in zip(*cells, strict=True)])
     centres = (widths.cumsum() - widths / 2) / widths.sum()

@@ -23,7 +23,7 @@ class Game:
 
     def __init__(self, pair: StatePair, eps: float, q: float, seed: int | None = None) -> None:
         self.pair, self.eps, self.q = pair, eps, q
-        self._strategy, self._rng = goal(pair, eps, ROUGH), np.random.default_rng(seed)
+        self._strategy, self._rng = goal(pair, eps, ROUGH / 2), np.random.default_rng(seed)
         self.optimum = self._strategy.copies(q)
         self.angle: float | None = None
         self.trials: Trials | None = None

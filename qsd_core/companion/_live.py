@@ -61,7 +61,7 @@ class Live:
         for control in (*self.sliders.values(), *self.switches.values()):
             control.observe(self.redraw, "value")
         self.redraw()
-        # Otherwise every few redraws wait a tenth of a second while all modules are searched for garbage.
+        # Otherwise every few redraws wait 0.1 s while all modules are searched for garbage.
         gc.collect()
         gc.freeze()
 

@@ -16,7 +16,7 @@ from ._parameters import PAPER, Values, changed, pair_of
 
 Panels = Mapping[str, Callable[..., Any]]
 
-ACCURATE, ROUGH = 1e-3, 1e-2
+ACCURATE, ROUGH = 1e-3, 2e-2
 _STATES = {"s", "x", "d0", "d1"}
 
 

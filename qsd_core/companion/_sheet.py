@@ -57,7 +57,7 @@ class Sheet:
         display(Live(self._name, panels, self._values).widget)
 
     def play(self, **panels: Callable[..., Any]) -> None:
-        """The classroom game, whose panels take the argument `game`. Unattended, it plays itself."""
+        """The classroom game, whose panels take `game`. Unattended, it plays itself."""
         if _attended():
             from ._live_game import LiveGame
 

@@ -9,7 +9,7 @@ from math import pi, radians
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats
+from .._checks import Floats, Matrix
 from ..measurements import Measurement, MeasurementSet, counted
 from ._optics import CENTRE, DETECTORS, PREPARATION, STEPS, plate_angles, source, through
 from ._settings import family_angles, family_label, family_setting
@@ -93,10 +93,10 @@ class Device:
         angles = {name: angles[name] + d for name, d in zip(angles, offsets, strict=True)}
 
         # Lost contrast is a random sign between the paths −1 and +1, where they are about to meet.
-        signs = np.ones((2, 1, 1, *source().shape))
+        signs: Matrix = np.ones((2, 1, 1, *source().shape))
         signs[1, ..., CENTRE + 1, :] = -1
         chances = np.array([1 + self.visibility, 1 - self.visibility]) / 2
-        state = through(PREPARATION, source(), angles) * signs
+        state: Matrix = through(PREPARATION, source(), angles) * signs
         state = through(STEPS[0] + STEPS[1], state, angles) * signs[:, None]
         state = through(STEPS[2] + STEPS[3], state, angles)
         arriving = np.einsum("a,b,abtkpc->tkp", chances, chances, state**2)

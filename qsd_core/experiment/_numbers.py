@@ -11,7 +11,7 @@ import unicodedata
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, Mask
 from ._tables import Cell, Table
 
 _PATTERNS = {
@@ -62,11 +62,11 @@ def _number(cell: Cell, mark: str, name: str) -> float:
     return value / 100 if parts[4] else value
 
 
-def _faults(reading: Floats, names: list[str]) -> Floats:
+def _faults(reading: Floats, names: list[str]) -> Mask:
     return ~np.array([_valid(name, x) for name, x in zip(names, reading.T, strict=True)]).T
 
 
-def _valid(name: str, x: Floats) -> Floats:
+def _valid(name: str, x: Floats) -> Mask:
     if name == "copies":
         return (x > 0) & (x <= 1e15)
     if name.startswith("p"):

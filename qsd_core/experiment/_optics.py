@@ -94,7 +94,7 @@ def through(elements: Iterable[Element], state: Matrix, angles: Mapping[str, Arr
     return state
 
 
-def source() -> Floats:
+def source() -> Matrix:
     """A V-polarized photon in path 0."""
     state = np.zeros((2 * CENTRE + 1, 2))
     state[CENTRE, 0] = 1

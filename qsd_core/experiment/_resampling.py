@@ -71,7 +71,9 @@ def performance(strategy: Strategy, q: float, device: MeasurementSet | None) -> 
     policy, T = strategy._policy, min(threshold(strategy.eps), CERTAIN)
     nodes = first_grid(T, T / 20 / np.sqrt(100 + strategy.copies(0.5) / policy.copies.min()))
     setting = policy.setting(nodes)
-    choices = Choices(policy.copies[setting], policy.p0[setting].T, policy.p1[setting].T, setting)
+    choices = Choices(
+        policy.copies[setting], policy.p0[setting].T, policy.p1[setting].T, 1.0 * setting
+    )
     landing = nodes + finite_shifts(choices.p0, choices.p1)
     totals = []
     for p, wrong in zip(true_probabilities(policy, device), (-landing, landing), strict=True):

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats, Ints
+from .._checks import Floats, Ints, Mask
 from .._logodds import edge, log_odds, shifts
 from ..measurements import Measurement, MeasurementSet, born
 from ..states import StatePair
@@ -30,7 +30,7 @@ class Trials:
     """Simulated runs: the `copies` that each used, and whether its verdict was `wrong`."""
 
     copies: Floats
-    wrong: Floats
+    wrong: Mask
 
     @property
     def mean_copies(self) -> float:
@@ -132,18 +132,19 @@ class _Walk:
         self._guide = np.where(bins, -1, policy.settings[bins.cumsum()]).astype(np.int32)
 
     def finish(
-        self, L: Floats, truth: Ints, rng: np.random.Generator, patience: int
+        self, L: Floats, truth: Mask, rng: np.random.Generator, patience: int
     ) -> tuple[Floats, Floats]:
         """The copies used and the final log-odds of each run."""
         copies, final = np.zeros(len(L)), L.copy()
         index, spent = np.arange(len(L)), np.zeros(len(L))
         offset = truth * len(self._policy.copies)
         for _ in range(patience):
-            going = np.abs(L) < self._stop
-            if not going.all():
-                done, going = np.flatnonzero(~going), np.flatnonzero(going)
+            undecided = np.abs(L) < self._stop
+            if not undecided.all():
+                done, going = np.flatnonzero(~undecided), np.flatnonzero(undecided)
                 copies[index[done]], final[index[done]] = spent[done], L[done]
-                index, spent, offset, L = (x.take(going) for x in (index, spent, offset, L))
+                index, offset = index.take(going), offset.take(going)
+                spent, L = spent.take(going), L.take(going)
                 if not len(L):
                     return copies, final
             setting = self._setting(L)

@@ -24,8 +24,10 @@ from ._finite import FiniteSearch
 from ._grid import CERTAIN
 from ._policy import tabulate
 from ._povm import PovmSearch
-from ._search import Search, Union
+from ._search import Lookahead, Search, Union, overlap
 from ._walk import rates, two_outcome_strategy
+
+_MOST_SETTINGS = 5000  # a larger set is screened first
 
 
 def goal(pair: StatePair, eps: float, rtol: float = 1e-3) -> Strategy:
@@ -75,7 +77,11 @@ def goa_collective(
 
 
 def goa(measurements: MeasurementSet, eps: float, rtol: float = 1e-3) -> Strategy:
-    """The globally optimal adaptive strategy of Eq. 1, over a finite set of measurements."""
+    """The globally optimal adaptive strategy of Eq. 1, over a finite set of measurements.
+
+    Over 5,000 settings are screened first. Within one step of a threshold, N may then be a few
+    per cent above the optimum, though it is still what the strategy achieves.
+    """
     if not isinstance(measurements, MeasurementSet):
         raise ValueError(
             "measurements must be a MeasurementSet, from MeasurementSet.from_povms or "
@@ -96,6 +102,8 @@ def goa(measurements: MeasurementSet, eps: float, rtol: float = 1e-3) -> Strateg
         _checks.affordable(float(wald_copies(eps, 0.5, E0, E1)) / search.all.copies.min())
         if len(search.informative) == 1 and len(search.all.p0) == 2:
             return two_outcome_strategy("GOA", search.informative[0], eps, rtol)
+    if len(search.informative) > _MOST_SETTINGS:
+        search = _screened(search, min(threshold(eps), CERTAIN))
     return solved("GOA", search, eps, rtol)
 
 
@@ -116,6 +124,23 @@ def solved(name: str, search: Search, eps: float, rtol: float) -> Strategy:
 def goa_of(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
     """The strategy that has only one measurement to choose."""
     return solved(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)
+
+
+def _screened(search: FiniteSearch, T: float) -> FiniteSearch:
+    """Those of very many settings that lead at some of 500 priors, given a rough N."""
+    strongest = np.argsort(
+        np.log(overlap(search.all.p0, search.all.p1) + 1e-300) / search.all.copies
+    )
+    kept = set(strongest[:20].tolist())
+    for count in 60, 500:
+        rough = solve(
+            FiniteSearch(MeasurementSet(search.informative[i] for i in sorted(kept))), T, 0.05
+        )
+        # The best setting changes fastest near a threshold, and the solver's nodes crowd there.
+        even = np.linspace(-1, 1, count // 2) * rough.N.nodes[-1]
+        L = np.union1d(even, np.quantile(rough.N.nodes, np.linspace(0, 1, count // 2)))
+        kept.update(search.leaders(Lookahead(rough.N, L)).ravel().tolist())
+    return FiniteSearch(MeasurementSet(search.informative[i] for i in sorted(kept)))
 
 
 def _zero_error(search: Search, F: float, rtol: float) -> Strategy:

@@ -22,6 +22,7 @@ from ._search import Choices, Curve, Lookahead, Search, best_in_batches, overlap
 
 _MOST_NODES = 60_000
 _MOST_ROUNDS = 40
+_PLAIN_ROUNDS = 3  # most problems need no more
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,13 @@ def solve(search: Search, T: float, rtol: float) -> Solution:
     step = np.sqrt(8 * max(1 - overlap(first.p0, first.p1)[0], 1e-300))
     known, chain = repeated(search, T, first_grid(T, step))
     jumps = None
-    for _ in range(_MOST_ROUNDS):
+    for done in range(_MOST_ROUNDS):
         known, chain = _policy_iteration(search, known, known.N.nodes)
         nodes, N = known.N.nodes, known.N.values
         halved, _ = subdivided(nodes, np.full(len(nodes) - 1, 2))
         choices, values = improved(search, known, halved)
+        if done >= _PLAIN_ROUNDS:
+            choices, values = _spread(search, known.N, halved, choices, values, rtol / 4)
         probed = Solution(Curve(T, halved, values), choices)
 
         missed, doubt = _residuals(probed.N, jump_width(T, rtol))
@@ -106,6 +109,29 @@ def _policy_iteration(search: Search, known: Solution, nodes: Floats) -> tuple[S
     return _evaluated(known.N.T, nodes, choices, values)
 
 
+def _spread(
+    search: Search, N: Curve, nodes: Floats, choices: Choices, values: Floats, gain: float
+) -> tuple[Choices, Floats]:
+    """Offer measurements that gain this much over N to the nodes around them, and so on.
+
+    One in a narrow valley is found only from a neighbour's, and would advance one node a round.
+    """
+    winners = np.flatnonzero(values < (1 - gain) * N.inside(nodes))
+    offsets = np.outer([-1, 1], [1, 2, 3, 4, 6, 8, 12, 16, 32]).reshape(-1, 1)
+    for _ in range(30):
+        if not 0 < len(winners) <= 200:
+            break
+        near, first = np.unique((winners + offsets).clip(0, len(nodes) - 1), return_index=True)
+        hints = [choices.setting[:, i] for i in (winners[first % len(winners)], near)]
+        found = best_in_batches(search, N, [nodes[near]], hints)
+        new = found.value(Lookahead(N, nodes[near]))
+        winners, better = near[new < (1 - gain) * values[near]], new < values[near]
+        order = np.arange(len(nodes))
+        order[near[better]] = len(nodes) + np.flatnonzero(better)
+        choices, values = Choices.joined([choices, found])[order], np.append(values, new)[order]
+    return choices, values
+
+
 def _outside_jumps(probed: Solution) -> Solution:
     """Without the middles of cells that hold a jump, where no measurement should aim."""
     N = probed.N
@@ -121,7 +147,7 @@ def _residuals(probed: Curve, narrow: float) -> tuple[Floats, Floats]:
     """
     values, widths = probed.values, np.diff(probed.nodes)
     smooth = widths > narrow / 2
-    missed = smooth[::2] * np.abs(values[1::2] - (values[:-1:2] + values[2::2]) / 2)
+    missed = np.abs(values[1::2] - (values[:-1:2] + values[2::2]) / 2) * smooth[::2]
     turn = np.abs(np.diff(np.diff(values) / widths)) * smooth[1:] * smooth[:-1]
     bent = np.pad((turn * np.minimum(widths[1:], widths[:-1]))[1::2] / 4, 1)
     return missed, np.maximum(missed, np.maximum(bent[1:], bent[:-1]))

@@ -15,7 +15,7 @@ _MOST_TRIED = 200
 
 
 def best_fixed(measurements: MeasurementSet, eps: float, q: float) -> Strategy:
-    """Try the settings in the order of Wald's bound, until it rules out the rest or 200 are tried."""
+    """Try up to 200 settings in the order of Wald's bound, until it rules out the rest."""
     search = FiniteSearch(measurements)
     E0, E1 = rates(search.all.p0, search.all.p1)
     bound = search.all.copies * np.maximum(wald_copies(max(eps, 1e-12), q, E0, E1), 1)

@@ -49,7 +49,7 @@ class Chain:
     def landings(self, starts: Floats) -> Floats:
         """How often runs land in each cell, if `starts` of them begin at each node."""
         visits = np.abs(self._solve(starts, None, 1e-3, transposed=True))
-        return np.bincount(self._cell.ravel(), (self._P * visits).ravel(), len(starts) - 1)
+        return 1.0 * np.bincount(self._cell.ravel(), (self._P * visits).ravel(), len(starts) - 1)
 
     def next_step(self, by_cell: Floats) -> Floats:
         """From each node, the expectation of a quantity of the cell in which it lands."""
@@ -64,9 +64,13 @@ class Chain:
         scale = np.abs(b).max()
         if self._iterate and scale > 0:
             matrix = self._matrix.T if transposed else self._matrix
-            start = b if guess is None else guess
-            x, _ = bicgstab(matrix, b / scale, start / scale, rtol=rtol, maxiter=1000)
-            if np.linalg.norm(matrix @ x - b / scale) <= 100 * rtol * np.linalg.norm(b / scale):
-                return x * scale
+            x, b = (b if guess is None else guess) / scale, b / scale
+            for _ in range(5):  # it breaks down now and then, and a plain sweep gets it going again
+                x, _ = bicgstab(matrix, b, x, rtol=rtol, maxiter=1000)
+                residual = b - matrix @ x
+                if np.linalg.norm(residual) <= 100 * rtol * np.linalg.norm(b):
+                    return x * scale
+                x = x + residual if np.linalg.norm(residual) < np.linalg.norm(b) else b + matrix @ b
+            b = b * scale
             self._iterate = False
         return self._factors.solve(b, "N" if transposed else "T")

@@ -34,7 +34,9 @@ class _Population:
 
     def fittest(self, other: _Population, count: int) -> _Population:
         """The best of both, with at most a few from each lattice so that none takes over."""
-        U, step, N = (np.concatenate(x) for x in zip(vars(self).values(), vars(other).values()))
+        U, step, N = (
+            np.concatenate(x) for x in zip(vars(self).values(), vars(other).values(), strict=True)
+        )
         order = np.argsort(N)
         order = order[np.isfinite(N[order])]
         rank = np.tril(step[order] == step[order, None], -1).sum(axis=1)
@@ -148,7 +150,7 @@ class Evolution:
         stop = edge(self._eps)
         below, above = (int(np.ceil((stop + side * self._L) / step)) - 1 for side in (1, -1))
         size = below + above + 1
-        # In terms of N·√(q(1 − q))⁻¹ both hypotheses obey one Toeplitz system, with weights √(p₀p₁).
+        # For N/√(q(1 − q)), both hypotheses obey one Toeplitz system, with weights √(p₀p₁).
         weights = np.sqrt(p[0] * p[1]) * (np.abs(moves) < size)
         bands = -np.bincount(np.clip(moves, 1 - size, size - 1) + size - 1, weights, 2 * size - 1)
         bands[size - 1] += 1

@@ -40,6 +40,7 @@ class FamilySearch:
     ) -> None:
         self._plane, self._copies = plane, copies
         self._probabilities = plane.local if copies == 1 else plane.collective
+        self._low: float
         self._low, self._high = span or ((0, pi / 2) if copies == 1 else (-pi / 4, pi / 4))
         even = np.linspace(self._low, min(self._high, self._low + pi / 2), 33)
         marks = [plane.one.landmarks(8, min(2 * T / copies, 30))]

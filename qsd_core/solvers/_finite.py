@@ -46,14 +46,14 @@ class FiniteSearch:
         L = ahead.ends[0]
         sampled = np.diff(L // (ahead.N.T / _SAMPLES), prepend=np.inf) != 0
         sampled[::_STRIDE] = sampled[-1] = True
-        leaders = self._leaders(Lookahead(ahead.N, *(end[sampled] for end in ahead.ends)))
+        leaders = self.leaders(Lookahead(ahead.N, *(end[sampled] for end in ahead.ends)))
         before = np.cumsum(sampled) - 1
         near = leaders[:, before], leaders[:, before + ~sampled]
         shortlist = np.concatenate([*near, *hints]).astype(int)
         best = self.all[shortlist].value(ahead).argmin(axis=0)
         return self.all[shortlist[best, np.arange(ahead.size)]]
 
-    def _leaders(self, ahead: Lookahead) -> Ints:
+    def leaders(self, ahead: Lookahead) -> Ints:
         """The best few settings at each prior, found a block of settings at a time."""
         values, settings = np.empty((0, ahead.size)), np.empty((0, ahead.size), int)
         step = max(4 * _LEADERS, 2**17 // (ahead.size * len(self.all.p0)))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import expit
 
 from .. import _checks
-from .._checks import Floats
+from .._checks import Floats, Ints, Mask
 from .._logodds import edge, finite_shifts, log_odds
 from .._plane import Plane
 from ..states import StatePair
@@ -106,14 +106,14 @@ def _thinned(theta: Floats, most: int) -> Floats:
     return theta[:: len(theta) // most + 1]
 
 
-def _resonances(plane: Plane, scan: Floats, alive: Floats, gaps: list[float]) -> Floats:
+def _resonances(plane: Plane, scan: Floats, alive: Mask, gaps: list[float]) -> Floats:
     """Angles at which i of one outcome and j of the other add up to a gap, small j first."""
     cells = np.flatnonzero(alive[:-1] & alive[1:])
     j, outcome, gap = (
         x.reshape(-1, 1) for x in np.meshgrid(np.arange(16), [0, 1], gaps, indexing="ij")
     )
 
-    def needed(theta: Floats, row: Floats | slice) -> Floats:
+    def needed(theta: Floats, row: Ints | slice) -> Floats:
         shift = finite_shifts(*plane.local(theta))
         own, other = (np.where(outcome[row] == k, shift[0], shift[1]) for k in (0, 1))
         return (gap[row] - j[row] * other) / np.where(own == 0, 1e-100, own)

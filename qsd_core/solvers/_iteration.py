@@ -25,7 +25,7 @@ def iterates(
     """N₁(q) … N_count(q), one to a row, falling towards GOAL's N.
 
     N₁ is realizable: it is the cost of repeating the projective measurement whose outcome
-    distributions overlap least. Once a sweep changes N by less than rtol/100, the later rows
+    distributions overlap least. Once a sweep changes N by less than 2·rtol², the later rows
     repeat it. The grid is fixed, so unlike `goal` this does not check that it reached `rtol`.
     """
     count, q = _checks.whole("count", count, 1, 10_000), _checks.priors(q)
@@ -36,7 +36,7 @@ def iterates(
     while len(curves) < count:
         choices, values = improved(search, known, nodes)
         known = Solution(Curve(T, nodes, values), choices)
-        settled = np.allclose(values, curves[-1].values, rtol=rtol / 100, atol=0)
+        settled = np.allclose(values, curves[-1].values, rtol=2 * rtol**2, atol=0)
         curves += [known.N] * (count - len(curves) if settled else 1)
     L = log_odds(q, eps)
     return np.array([N.inside(L) * (np.abs(L) < edge(eps)) for N in curves])

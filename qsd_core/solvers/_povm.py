@@ -91,7 +91,7 @@ class PovmSearch:
     def _simplest(
         self, ahead: Lookahead, theta: Floats, g: Floats, aimed: Floats, g_aimed: Floats
     ) -> Choices:
-        """The triple, unless a projective measurement along its or an aimed direction is as good."""
+        """The triple, unless a basis along one of its directions, or an aimed one, is as good."""
         weights = triple_weights(theta)
         projective = g + ahead(*self._plane.one(theta + pi / 2))
         projective = np.vstack([projective, np.add(*np.split(g_aimed, 2))])

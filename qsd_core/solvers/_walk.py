@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import expit, kl_div
 
-from .._checks import Floats
+from .._checks import Floats, Mask
 from .._logodds import edge, finite_shifts, threshold
 from ..measurements import Measurement
 from ..strategy import Policy, Strategy
@@ -40,9 +40,10 @@ def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: float, rtol: float, race: 
 
     # mass[i, h, column] is the chance of hypothesis h and of rung i above the lower threshold.
     below = np.floor((-stop - L) / rung) + 1
-    mass = np.zeros((int(2 * stop / rung.min()) + 3, 2, len(L)))
+    mass: Floats = np.zeros((int(2 * stop / rung.min()) + 3, 2, len(L)))
     mass[-below.astype(int), :, columns] = expit([L, -L]).T
-    spent, result, lowest, n = np.zeros(len(L)), np.empty(len(L)), np.inf, 0
+    spent: Floats = np.zeros(len(L))
+    result, lowest, n = np.empty(len(L)), np.inf, 0
     while len(columns):
         for _ in range(_CHECK_EVERY):
             spent += mass.sum(axis=(0, 1))
@@ -63,13 +64,14 @@ def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: float, rtol: float, race: 
             lowest = min(lowest, (estimate + doubt).min())
             going &= estimate < lowest
         if not going.all():
-            columns, L, down, rung, below, spent, mass, p, E = (
-                x[..., going] for x in (columns, L, down, rung, below, spent, mass, p, E)
+            columns = columns[going]
+            L, down, rung, below, spent, mass, p, E = (
+                x[..., going] for x in (L, down, rung, below, spent, mass, p, E)
             )
     return result
 
 
-def _stepped(mass: Floats, p: Floats, slid: Floats) -> Floats:
+def _stepped(mass: Floats, p: Floats, slid: Mask) -> Floats:
     """The mass after one more outcome. Where the ladder slid, its lowest rung has stopped."""
     new = mass * np.where(slid, p[1], p[0])
     new[1:] += mass[:-1] * (p[1] * ~slid)

@@ -44,7 +44,7 @@ def lower_bound(
 
 
 def fidelity_bound(pair: StatePair, eps: float, q: ArrayLike) -> Floats:
-    """1 + (F·f(q) − f(ε))/(1 − F) and at least 1, with f(q) = 2√(q(1 − q)); for any measurements."""
+    """1 + (F·f(q) − f(ε))/(1 − F) and at least 1, with f(q) = 2√(q(1 − q)); for any POVMs."""
     eps, q = _checked(pair, eps, q)
     F = root_fidelity(pair)
     excess = 2 * F * np.sqrt(q * (1 - q)) - 2 * np.sqrt(eps * (1 - eps))

@@ -16,7 +16,8 @@ from tests.support.states import ROOT
 FIGURE = """
 from qsd_core.companion import Sheet
 sheet = Sheet("{name}", eps=eps, out=out)
-sheet.save("{name}", "a", "<i>mine</i>", a=lambda ax, eps: ax.plot([0, 1], [eps, 1], label="=line")[0])
+sheet.save("{name}", "a", "<i>mine</i>",
+           a=lambda ax, eps: ax.plot([0, 1], [eps, 1], label="=line")[0])
 assert "{name}" == "good" or eps < 0.2, "too large"
 """
 

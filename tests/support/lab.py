@@ -86,9 +86,9 @@ def changes_picture(panel, action):
         """image => {
             let released;
             for (const kind of ["mouseup", "keydown"])
-                document.addEventListener(kind, () => released = performance.now(), {capture: true, once: true});
+                addEventListener(kind, () => released = performance.now(), {capture: true});
             window.qsdDelay = null;
-            image.addEventListener("load", () => window.qsdDelay = performance.now() - released, {once: true});
+            image.onload = () => window.qsdDelay = performance.now() - released;
         }"""
     )
     action()
