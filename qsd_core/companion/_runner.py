@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import platform
+import re
 import sys
 import tempfile
 import time
@@ -90,6 +91,15 @@ def refresh(notebooks: Sequence[Notebook]) -> int:
     return int(failed)
 
 
+def _portable(executed: Any) -> Any:
+    """An executed notebook without the paths of this run, so that it can be shared and rerun."""
+    executed.metadata.pop("papermill", None)
+    for cell in executed.cells:
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.source = re.sub("(?m)^out = .*$", 'out = ""', cell.source)
+    return executed
+
+
 def _results(notebooks: Sequence[Notebook]) -> Iterator[_Result]:
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     order = [*_SLOWEST, *(notebook.name for notebook in notebooks)]
@@ -133,7 +143,7 @@ def _run(notebook: Notebook) -> _Result:
         except Exception as error:  # a dead kernel, a timeout or a damaged file
             record["error"] = f"{type(error).__name__}: {error}"
         if executed.exists():
-            result.executed = nbformat.read(executed, as_version=4)
+            result.executed = _portable(nbformat.read(executed, as_version=4))
     record.update(
         status="failed" if "error" in record else "ok",
         seconds=round(time.perf_counter() - start, 1),

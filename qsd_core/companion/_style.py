@@ -45,7 +45,7 @@ def priors(eps: float, count: int = 200) -> Floats:
 def log_odds_axis(ax: Axes, eps: float, axis: str = "x") -> None:
     """Stretch an axis of probabilities so that the approach to ε and to 1 − ε can be seen."""
     last = int(np.floor(-np.log10(eps) + 1e-9))
-    powers = sorted({last, (last + 1) // 2} - {0})
+    powers = sorted({last, last // 2} - {0})
     low = {
         10.0**-k: f"{10.0**-k:g}" if k < 4 else "10" + f"-{k}".translate(_SUPERSCRIPT)
         for k in powers

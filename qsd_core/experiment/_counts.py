@@ -15,6 +15,7 @@ from ._tables import Cell, Table, read_table
 from ._text import read_bytes
 
 _SUM_NOISE = 2e-3  # four probabilities, each rounded to three decimals
+_SPACES = str.maketrans("\xa0\u2009\u202f\u3000", "    ", "\u200b\ufeff")
 
 
 def read_counts(
@@ -52,9 +53,10 @@ def write_counts(measurements: MeasurementSet, path: PathLike) -> None:
 
 
 def _label(cell: Cell) -> str:
-    return (
-        f"{cell:.15g}" if isinstance(cell, float) else unescaped(unicodedata.normalize("NFC", cell))
-    )
+    """The cell as text, in one form for all the ways to write the same letters and spaces."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return unescaped(unicodedata.normalize("NFC", cell).translate(_SPACES))
 
 
 def _settings(table: Table) -> dict[str, dict[str, int]]:

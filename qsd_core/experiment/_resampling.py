@@ -54,11 +54,11 @@ def resample(
                 warnings.simplefilter("ignore", RuntimeWarning)  # rtol hardly matters to a ratio
                 strategy = goa(MeasurementSet(_redrawn(m, rng) for m in measurements), eps, 0.05)
         except ValueError:  # these counts do not tell the states apart, so only a guess is left
-            rounds.append((np.nan, min(q, 1 - q)))
+            rounds.append((1.0, min(q, 1 - q)))
             continue
         true, error = performance(strategy, q, measurements)
         rounds.append((true / performance(strategy, q, None)[0], error))
-    ratio, error = np.nanquantile(rounds, [0.05, 0.95], axis=0).T.tolist()
+    ratio, error = np.quantile(rounds, [0.05, 0.95], axis=0).T.tolist()
     mean = promised * ratio[0], promised * ratio[1]
     return Intervals(mean, (error[0], error[1]), error[1] <= 2 * eps)
 

@@ -137,6 +137,12 @@ def _positions(line: int, header: Sequence[Cell]) -> tuple[dict[str, int], tuple
             raise ValueError(
                 f"line {line}: the header {fault} the column {name}; it needs {_NEEDED}"
             )
+    for cell in header if "copies" not in names else ():
+        if re.match(r"(n.?)?(cop[iy]|cost)", str(cell), re.I):
+            warnings.warn(
+                f"the column {cell!r} is ignored; name it copies if it holds the costs",
+                stacklevel=2,
+            )
     return {name: names.index(name) for name in wanted}, values
 
 

@@ -13,7 +13,7 @@ from .._checks import Floats
 from .._logodds import edge, log_odds
 from ..states import StatePair
 from ._adaptive import prepared
-from ._bellman import Solution, improved, repeated
+from ._bellman import Solution, improved, repeated, solve
 from ._grid import first_grid, subdivided
 from ._povm import PovmSearch
 from ._search import Curve
@@ -26,12 +26,13 @@ def iterates(
 
     N₁ is realizable: it is the cost of repeating the projective measurement whose outcome
     distributions overlap least. Once a sweep changes N by less than 2·rtol², the later rows
-    repeat it. The grid is fixed, so unlike `goal` this does not check that it reached `rtol`.
+    repeat it. The grid is the one that `goal` settles on; from rtol = 0.01 up it is a coarse one.
     """
     count, q = _checks.whole("count", count, 1, 10_000), _checks.priors(q)
     plane, T, rtol = prepared(pair, eps, rtol)
     search = PovmSearch(plane, T, rtol)
-    known, _ = repeated(search, T, _even_grid(T, int(np.ceil(0.1 / np.sqrt(rtol)))))
+    grid = _even_grid(T, 1) if rtol >= 1e-2 else solve(search, T, rtol).N.nodes[::2]
+    known, _ = repeated(search, T, grid)
     nodes, curves = known.N.nodes, [known.N]
     while len(curves) < count:
         choices, values = improved(search, known, nodes)

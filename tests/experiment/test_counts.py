@@ -60,6 +60,7 @@ def grouped(delimiter, separator, decimals=""):
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", " , "),
+        CLEAN.replace("é 45", "e\u0301\xa045", 1),
         "sep=;\n" + CLEAN.replace(",", ";"),
         'Run 7, "Tuesday\n\n' + CLEAN.replace("\n", "\n,,,,\n\n"),
         CLEAN.replace(
@@ -85,6 +86,11 @@ def test_code_pages(read):
     assert (
         read(CLEAN.replace("é", "угол").encode("cp1251"), encoding="cp1251")[0].label == "угол 45"
     )
+
+
+def test_a_misnamed_cost_is_not_dropped_silently(read):
+    with pytest.warns(UserWarning, match="'Copies used' is ignored"):
+        assert read(CLEAN.replace("copies", "Copies used"))["pair"].copies == 1
 
 
 def test_workbooks(tmp_path):
