@@ -14,6 +14,7 @@ from ..theory._bounds import lower_bound
 from ._canvas import Canvas
 from ._panels import ROUGH, Panels, in_a_row, needs, painters, switches
 from ._parameters import PAPER, PARAMETERS, Parameter, Values, pair_of, reference
+from ._style import styled
 
 # Limits on the lower bound of N, without and with slow parts. Harder states would stall a slider.
 _MOST_COPIES = 2000, 400
@@ -73,7 +74,7 @@ class Live:
         controls = {**self.sliders, **self.switches}
         values = {**self._start, **{name: control.value for name, control in controls.items()}}
         try:
-            with warnings.catch_warnings(record=True) as caught:
+            with styled(), warnings.catch_warnings(record=True) as caught:
                 self._refuse_hard_states(values)
                 remark = self._paint(values)
                 picture = self._canvas.png(quickly=True)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib as mpl
@@ -27,12 +29,18 @@ COLOURS = {
 _STYLE = mpl.rc_params_from_file(
     Path(__file__).with_name("figures.mplstyle"), use_default_template=False
 )
+_DRAWING = threading.RLock()
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def styled() -> AbstractContextManager[None]:
-    """Draw inside this, so that the user's own Matplotlib settings stay as they are."""
-    return mpl.rc_context(_STYLE)
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw inside this, so that the user's own Matplotlib settings stay as they are.
+
+    JupyterLab may handle a slider in one thread while a cell draws in another, hence the lock.
+    """
+    with _DRAWING, mpl.rc_context(_STYLE):
+        yield
 
 
 def priors(eps: float, count: int = 200) -> Floats:

@@ -1,8 +1,10 @@
 """The notebooks' own drawing functions, behind their sliders."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from math import radians
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -65,6 +67,16 @@ def test_a_failing_panel_is_shown_as_text():
     assert (
         "failed: KeyError(&#x27;&lt;b&gt;" in Live("mine", {"a": broken}, {"q": 0.5}).status.value
     )
+
+
+def test_drawing_in_two_threads_leaves_matplotlib_as_it_was():
+    before = dict(matplotlib.rcParams)
+    lives = [Live("mine", {"a": lambda ax, q: ax.plot([0, q])}, {"q": 0.5}) for _ in range(2)]
+    picture = lives[0].image.value
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda live: [live.redraw() for _ in range(5)], lives))
+    assert [live.image.value for live in lives] == [picture] * 2
+    assert dict(matplotlib.rcParams) == before
 
 
 def test_the_games_buttons():

@@ -98,6 +98,8 @@ def changes_picture(panel, action):
 def drag(panel, symbol, pixels):
     """Drag a slider's handle sideways, and let go."""
     handle = slider(panel, symbol).locator(".noUi-handle")
+    panel.locator(".qsd-status").click()  # JupyterLab scrolls when a cell becomes the active one
+    panel.page.wait_for_timeout(300)
     handle.hover()
     box, mouse = handle.bounding_box(), panel.page.mouse
     mouse.down()
