@@ -19,10 +19,8 @@ from ._style import styled
 # Limits on the lower bound of N, without and with slow parts. Harder states would stall a slider.
 _MOST_COPIES = 2000, 400
 # The sign appears only after a delay, so that quick redraws do not blink.
-_BUSY = (
-    "<style>@keyframes qsd-appear {from {opacity: 0} to {opacity: 1}}</style>"
-    "<b style='color: #D55E00; animation: qsd-appear 0.1s 0.4s both'>Computing…</b>"
-)
+_BUSY = "<b style='color: #D55E00; animation: qsd-appear 0.1s 0.4s both'>Computing…</b>"
+_APPEAR = "@keyframes qsd-appear {from {opacity: 0} to {opacity: 1}}"
 
 
 class Live:
@@ -48,12 +46,13 @@ class Live:
         self.image.add_class("qsd-picture")
         self.status = widgets.HTML(layout={"min_height": "2.6em"})
         self._busy = widgets.HTML(layout={"width": "8em"})
-        shape = f"<style>.qsd-{id(self)} {{aspect-ratio: {width:.0f} / {height:.0f}}}</style>"
+        shape = f".qsd-{id(self)} {{aspect-ratio: {width:.0f} / {height:.0f}}}"
+        style = widgets.HTML(f"<style>{shape} {_APPEAR}</style>")
         self.image.add_class(f"qsd-{id(self)}")
         self.widget = widgets.VBox(
             [
                 row(*self.sliders.values()),
-                row(self.reset, *self.switches.values(), self._busy, widgets.HTML(shape)),
+                row(self.reset, *self.switches.values(), self._busy, style),
                 *self._more_controls(),
                 self.status,
                 self.image,
