@@ -64,7 +64,7 @@ def _merged(search: Search, cuts: Floats, choices: Choices) -> Policy:
         return_index=True,
         return_inverse=True,
     )
-    distinct = choices[first]
+    distinct, settings = choices[first], settings.ravel()  # NumPy 2.0.0 returns a column
     changes = np.flatnonzero(np.diff(settings)) + 1
     return Policy(
         cuts[changes],
