@@ -64,13 +64,13 @@ class Chain:
         scale = np.abs(b).max()
         if self._iterate and scale > 0:
             matrix = self._matrix.T if transposed else self._matrix
-            x, b = (b if guess is None else guess) / scale, b / scale
+            x, target = (b if guess is None else guess) / scale, b / scale
             for _ in range(5):  # it breaks down now and then, and a plain sweep gets it going again
-                x, _ = bicgstab(matrix, b, x, rtol=rtol, maxiter=1000)
-                residual = b - matrix @ x
-                if np.linalg.norm(residual) <= 100 * rtol * np.linalg.norm(b):
+                x, _ = bicgstab(matrix, target, x, rtol=rtol, maxiter=1000)
+                miss = np.linalg.norm(target - matrix @ x) / np.linalg.norm(target)
+                if miss <= 100 * rtol:
                     return x * scale
-                x = x + residual if np.linalg.norm(residual) < np.linalg.norm(b) else b + matrix @ b
-            b = b * scale
+                x = x if miss < 1 else target
+                x = x + target - matrix @ x
             self._iterate = False
         return self._factors.solve(b, "N" if transposed else "T")
