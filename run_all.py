@@ -81,7 +81,7 @@ def main() -> int:
     lacking = missing(requirements(testing="--test" in sys.argv))
     in_venv = Path(sys.prefix).resolve() == VENV.resolve()
     if not lacking and not (in_venv and UNFINISHED.exists()):
-        from qsd_core.cli import run_all
+        from qsd_companion.cli import run_all
 
         return run_all(ROOT)
     print(f"Packages are missing ({', '.join(lacking)}), so this runs in .venv.", flush=True)

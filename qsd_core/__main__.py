@@ -1,6 +1,6 @@
 """`python -m qsd_core` is the `qsd` command."""
 
-from .cli import main
+from qsd_companion.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -6,12 +6,9 @@ import math
 from numbers import Real
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.floating]
-Ints = NDArray[np.intp]
-Mask = NDArray[np.bool_]
-Matrix = NDArray[np.inexact]
+from ._arrays import Floats
 
 SMALLEST_EPS = 1e-12
 MOST_COPIES = 5e4

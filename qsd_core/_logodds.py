@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
 
-from ._checks import Floats
+from ._arrays import Floats
 
 
 def threshold(eps: float) -> float:

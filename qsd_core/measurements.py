@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, Matrix, number
+from ._arrays import Floats, Matrix
+from ._checks import number
 from .states import StatePair, as_array, checked_pair, positive_part
 
 _COMPLETENESS_NOISE = 2e-3

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Floats, Matrix, number
+from ._arrays import Floats, Matrix
+from ._checks import number
 
 # What typing a state to two or three decimals can do to it.
 _LENGTH_NOISE = 1e-2

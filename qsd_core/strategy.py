@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from . import _checks
-from ._checks import Floats, Ints
+from ._arrays import Floats, Ints
 from ._logodds import edge, log_odds, shifts
 from .measurements import Measurement
 

@@ -7,10 +7,10 @@ from functools import reduce
 import pytest
 
 import qsd_core as qsd
-from qsd_core import cli
-from qsd_core.companion._claims import Claims
-from qsd_core.companion._notebooks import notebooks, plan
-from qsd_core.companion._parameters import PARAMETERS
+from qsd_companion import cli
+from qsd_companion._claims import Claims
+from qsd_companion._parameters import PARAMETERS
+from qsd_companion.runner._notebooks import notebooks, plan
 from tests.support.states import FIG3, ROOT
 from tests.support.surface import MODULES
 

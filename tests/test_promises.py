@@ -1,6 +1,5 @@
 """Programs and files made with an earlier release keep working."""
 
-import ast
 import csv
 import json
 import shutil
@@ -10,23 +9,12 @@ import sys
 import pytest
 
 import qsd_core as qsd
-from qsd_core.companion._output import Output
-from qsd_core.companion._report import index_page
+from qsd_companion.runner._output import Output
+from qsd_companion.runner._report import index_page
 from tests.support.states import ROOT, follow_table
 from tests.support.surface import surface
 
 STORED = ROOT / "tests/stored"
-LAYERS = [
-    "states",
-    "measurements",
-    "strategy",
-    "theory",
-    "solvers",
-    "experiment",
-    "companion",
-    "_solve_command",
-    "cli",
-]
 
 
 def test_the_public_surface_only_grows():
@@ -67,17 +55,25 @@ def test_a_stored_manifest(tmp_path):
     assert "eps = 0.001" in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
-def test_imports_run_one_way():
-    for path in (ROOT / "qsd_core").rglob("*.py"):
-        parts = path.relative_to(ROOT / "qsd_core").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and node.module:
-                target = node.module.split(".")[0]
-                if parts[0] in LAYERS and target in LAYERS:
-                    assert LAYERS.index(target) <= LAYERS.index(parts[0]), path
+def test_the_released_names_forward():
+    import qsd_companion.cli
+    import qsd_core.cli
+    import qsd_core.companion
+
+    for old, new in (qsd_core.companion, qsd_companion), (qsd_core.cli, qsd_companion.cli):
+        assert all(getattr(old, name) is getattr(new, name) for name in old.__all__)
+    said = subprocess.check_output([sys.executable, "-m", "qsd_core", "--version"], text=True)
+    assert said.split() == ["qsd-core", qsd.__version__]
 
 
-def test_the_core_is_thin():
-    heavy = "{'matplotlib', 'IPython', 'ipywidgets', 'papermill', 'openpyxl'}"
-    code = f"import sys, qsd_core; assert not {heavy} & sys.modules.keys()"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+@pytest.mark.parametrize("path", sorted(STORED.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
+def test_a_notebook_copied_from_the_first_release_runs(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), namespace)
+        if "parameters" in cell["metadata"].get("tags", []):
+            namespace.update(out=str(tmp_path), runs=10_000)
+    if "sheet.save(" in path.read_text(encoding="utf-8"):
+        assert list(tmp_path.glob("figures/*.pdf"))

@@ -1,12 +1,16 @@
-"""The photonic set-up, calibration counts, and what a laboratory needs to run a strategy."""
+"""The laboratory: the photonic set-up, its calibration, and what a strategy does on it.
 
-from ._controller import write_table
-from ._counts import write_counts
+`_optics` is the ideal set-up, `_device` adds imperfections, and `_settings` names what it measures.
+`_trials` runs a strategy, and `_resampling` says how far finite counts can be trusted.
+"""
+
+from ..files._controller import write_table
+from ..files._counts import write_counts
+from ..files._state_files import read_state
 from ._device import Device
 from ._optics import DETECTORS, SETUP, plate_angles, walk
 from ._resampling import resample
 from ._settings import by_mixture, collective_sweep, measured_eta, theta_family
-from ._state_files import read_state
 
 __all__ = [
     "DETECTORS",

@@ -9,7 +9,7 @@ from math import pi, radians
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats, Matrix
+from .._arrays import Floats, Matrix
 from ..measurements import Measurement, MeasurementSet, counted
 from ._optics import CENTRE, DETECTORS, PREPARATION, STEPS, plate_angles, source, through
 from ._settings import family_angles, family_label, family_setting

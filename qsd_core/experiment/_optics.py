@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Floats, Matrix
+from .._arrays import Floats, Matrix
 from ..states import as_array
 
 CENTRE = 3

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats
+from .._arrays import Floats
 from .._logodds import finite_shifts, log_odds, threshold
 from ..measurements import Measurement, MeasurementSet, counted
 from ..solvers._adaptive import goa
-from ..solvers._chain import Chain
-from ..solvers._grid import CERTAIN, first_grid
-from ..solvers._search import Choices
+from ..solvers.bellman._chain import Chain
+from ..solvers.bellman._grid import CERTAIN, first_grid
+from ..solvers.bellman._search import Choices
 from ..strategy import Strategy
 from ._trials import true_probabilities
 

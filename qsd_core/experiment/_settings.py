@@ -12,13 +12,13 @@ from math import degrees, radians
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats
+from .._arrays import Floats
 from .._logodds import finite_shifts
-from .._plane import Plane
 from ..measurements import Measurement, MeasurementSet
-from ..solvers._families import family_measurement
-from ..solvers._walk import rates
+from ..qubits._plane import Plane
+from ..solvers.choices._families import family_measurement
 from ..states import StatePair
+from ..theory._entropy import rates
 from ._optics import DETECTORS
 
 _NUMBER = r"([+-]?\d*[.,]?\d+(?:e[+-]?\d+)?)"

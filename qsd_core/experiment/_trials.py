@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats, Ints, Mask
+from .._arrays import Floats, Ints, Mask
 from .._logodds import edge, log_odds, shifts
 from ..measurements import Measurement, MeasurementSet, born
 from ..states import StatePair

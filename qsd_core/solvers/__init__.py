@@ -1,8 +1,24 @@
-"""The paper's own methods, step by step. The solvers themselves are at the top of the package."""
+"""One equation, one loop, and a few answers to one question.
+
+Every adaptive strategy solves the paper's Eq. 1, a Bellman equation for the mean copies N:
+
+    N(q) = 0                                           if min(q, 1 − q) ≤ ε,
+    N(q) = min over measurements of n + Σₖ Pₖ N(qₖ)    otherwise.
+
+Strategies differ only in the measurements that they allow. A set of measurements answers one
+question: given N, which measurement is best at each prior?
+
+    bellman/   the loop that asks it. Start at `solve`, in bellman/_loop.py.
+    choices/   the answers, one file for each kind of set
+    fixed/     GOFL and GOFC, which choose once and so need a search of their own
+    paper/     the paper's own methods, step by step
+
+The files beside this one are the entry points, such as `goal` in _adaptive.py.
+"""
 
 from ._eta import eta
-from ._four_steps import four_step_search
-from ._iteration import bellman_operator, iterates
-from ._uniform_grid import goa_on_uniform_grid
+from .paper._four_steps import four_step_search
+from .paper._iteration import bellman_operator, iterates
+from .paper._uniform_grid import goa_on_uniform_grid
 
 __all__ = ["bellman_operator", "eta", "four_step_search", "goa_on_uniform_grid", "iterates"]

@@ -8,24 +8,24 @@ from functools import partial
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats
+from .._arrays import Floats
 from .._logodds import threshold
-from .._plane import Plane
-from ..measurements import Measurement, MeasurementSet
+from ..measurements import MeasurementSet
 from ..states import StatePair, require_pure_at_zero
 from ..strategy import Policy, Strategy
-from ..theory._bounds import lower_bound, wald_copies
-from ..theory._entropy import root_fidelity
+from ..theory._bounds import wald_copies
+from ..theory._entropy import rates, root_fidelity
 from ..theory._pure import zero_error_copies
-from ._bellman import solve
-from ._collective import CollectiveSearch
-from ._families import FamilySearch
-from ._finite import FiniteSearch
-from ._grid import CERTAIN
-from ._policy import tabulate
-from ._povm import PovmSearch
-from ._search import Lookahead, Search, Union, overlap
-from ._walk import rates, two_outcome_strategy
+from .bellman._grid import CERTAIN
+from .bellman._ladder import two_outcome_strategy
+from .bellman._loop import solve
+from .bellman._policy import tabulate
+from .bellman._problem import prepared, solved
+from .bellman._search import Lookahead, Search, Union, overlap
+from .choices._collective import CollectiveSearch
+from .choices._families import FamilySearch
+from .choices._finite import FiniteSearch
+from .choices._povm import PovmSearch
 
 _MOST_SETTINGS = 5000  # a larger set is screened first
 
@@ -105,25 +105,6 @@ def goa(measurements: MeasurementSet, eps: float, rtol: float = 1e-3) -> Strateg
     if len(search.informative) > _MOST_SETTINGS:
         search = _screened(search, min(threshold(eps), CERTAIN))
     return solved("GOA", search, eps, rtol)
-
-
-def prepared(pair: StatePair, eps: float, rtol: float) -> tuple[Plane, float, float]:
-    """Check a solver's arguments, and return the plane, the threshold T and rtol."""
-    eps, rtol = _checks.error_rate(eps), _checks.tolerance(rtol)
-    _checks.affordable(lower_bound(pair, eps, 0.5))
-    return Plane(pair, purify=eps == 0), min(threshold(eps), CERTAIN), rtol
-
-
-def solved(name: str, search: Search, eps: float, rtol: float) -> Strategy:
-    """Solve Eq. 1. The policy is tabulated when it is first needed."""
-    solution = solve(search, min(threshold(eps), CERTAIN), rtol)
-    policy = partial(tabulate, search, solution, rtol)
-    return Strategy(name, float(eps), solution.N.inside, solution.uncertainty, policy)
-
-
-def goa_of(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
-    """The strategy that has only one measurement to choose."""
-    return solved(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)
 
 
 def _screened(search: FiniteSearch, T: float) -> FiniteSearch:

@@ -7,9 +7,9 @@ import numpy as np
 from ..measurements import MeasurementSet
 from ..strategy import Strategy
 from ..theory._bounds import wald_copies
+from ..theory._entropy import rates
 from ._adaptive import goa
-from ._finite import FiniteSearch
-from ._walk import rates
+from .choices._finite import FiniteSearch
 
 _MOST_TRIED = 200
 

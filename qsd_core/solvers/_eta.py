@@ -8,12 +8,11 @@ from math import inf, pi
 import numpy as np
 
 from .. import _checks
-from .._checks import Floats
-from .._plane import Plane
+from .._arrays import Floats
+from ..qubits._plane import Plane
 from ..states import StatePair, checked_pair
-from ..theory._entropy import measured_entropies, relative_entropy
-from ._bases import Bases, seeds
-from ._walk import rates
+from ..theory._entropy import measured_entropies, rates, relative_entropy
+from .fixed._bases import Bases, seeds
 
 
 def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:

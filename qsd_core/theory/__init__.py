@@ -1,4 +1,8 @@
-"""Closed forms for pure states, and lower bounds."""
+"""What is known without solving Eq. 1.
+
+`_pure` has the supplement's closed forms, `_entropy` the rates of Eq. 4, and `_bounds` the lower
+bounds that follow from those rates and from the fidelity.
+"""
 
 from ._bounds import fidelity_bound, wald_bound
 from ._pure import failure_probability, pure_case, pure_certificate, pure_copies, pure_povm

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import rel_entr
 
 from .. import _checks
-from .._checks import Floats
+from .._arrays import Floats
 from .._logodds import edge, log_odds
 from ..states import StatePair, checked_pair, require_pure_at_zero
 from ._entropy import measured_entropies, relative_entropy, root_fidelity

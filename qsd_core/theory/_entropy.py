@@ -6,14 +6,20 @@ from math import comb, inf
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import exprel, rel_entr
+from scipy.special import exprel, kl_div, rel_entr
 
-from .._checks import Floats, Matrix
-from .._plane import Plane
-from .._spin import spin_blocks
+from .._arrays import Floats, Matrix
+from ..qubits._plane import Plane
+from ..qubits._spin import spin_blocks
 from ..states import StatePair
 
 _ZERO = 1e-15
+
+
+def rates(p0: Floats, p1: Floats) -> tuple[Floats, Floats]:
+    """The relative entropies of Eq. 4 for one use, with outcomes along the first axis."""
+    E0, E1 = (np.maximum(kl_div(a, b).sum(axis=0), 1e-300) for a, b in [(p0, p1), (p1, p0)])
+    return E0, E1
 
 
 def root_fidelity(pair: StatePair) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Floats
+from .._arrays import Floats
 
 
 def pure_angles(x: float, eps: float, q: float) -> tuple[float, float, float]:

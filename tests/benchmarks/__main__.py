@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import qsd_core as qsd
-from qsd_core.solvers._povm import best_triple, triple_weights
+from qsd_core.solvers.choices._povm import best_triple, triple_weights
 from tests.benchmarks import peers
 from tests.support import lab
 from tests.support.notebooks import LIVE

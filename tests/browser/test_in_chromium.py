@@ -5,7 +5,7 @@ import urllib.request
 
 import pytest
 
-from qsd_core.cli import main
+from qsd_companion.cli import main
 from tests.support import lab
 
 pytestmark = [

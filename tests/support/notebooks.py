@@ -3,10 +3,10 @@
 import json
 from unittest.mock import patch
 
-from qsd_core.companion import Sheet
-from qsd_core.companion._live import Live
-from qsd_core.companion._live_game import LiveGame
-from qsd_core.companion._notebooks import notebooks
+from qsd_companion import Sheet
+from qsd_companion.runner._notebooks import notebooks
+from qsd_companion.widgets._live import Live
+from qsd_companion.widgets._live_game import LiveGame
 
 LIVE = ["fig1", "fig2", "fig3", "figS1", "figS2", "figS3", "playground", "game"]
 

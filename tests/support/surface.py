@@ -3,11 +3,20 @@
 import argparse
 import inspect
 
+import qsd_companion
 import qsd_core
-from qsd_core import cli, companion
-from qsd_core.companion._notebooks import notebooks
+from qsd_companion.cli import _main
+from qsd_companion.runner._notebooks import notebooks
+from qsd_core import companion
 
-MODULES = [qsd_core, qsd_core.theory, qsd_core.solvers, qsd_core.experiment, companion]
+MODULES = [
+    qsd_core,
+    qsd_core.theory,
+    qsd_core.solvers,
+    qsd_core.experiment,
+    companion,
+    qsd_companion,
+]
 
 
 def arguments(thing):
@@ -35,7 +44,7 @@ def surface():
                     f"{path}.{n}": arguments(getattr(thing, n)) for n in vars(thing) if n[0] != "_"
                 }
     commands = next(
-        a for a in cli._qsd_parser()._actions if isinstance(a, argparse._SubParsersAction)
+        a for a in _main._qsd_parser()._actions if isinstance(a, argparse._SubParsersAction)
     )
     names = {
         f"qsd {name}": sorted(parser._option_string_actions)

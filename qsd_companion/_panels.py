@@ -1,0 +1,54 @@
+"""Panels are plain functions of an Axes. The names of their other arguments say what they need.
+
+They may name any of the notebook's parameters, and `pair`, `rtol` and `at_paper`. An argument
+that defaults to True is a slow part, which a live picture starts without.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from inspect import signature
+from typing import Any
+
+from ._parameters import PAPER, Values, changed, pair_of
+
+Painter = Callable[[Any], Any]  # takes an Axes
+Panels = Mapping[str, Callable[..., Any]]
+
+ACCURATE, ROUGH = 1e-3, 2e-2
+_STATES = {"s", "x", "d0", "d1"}
+
+
+def needs(panels: Panels) -> set[str]:
+    """The names on which the panels depend."""
+    names = {name for panel in panels.values() for name in list(signature(panel).parameters)[1:]}
+    names |= {"pair", "eps", "q"} if "game" in names else set()
+    return names | _STATES if "pair" in names else names
+
+
+def switches(panels: Panels) -> list[str]:
+    """The slow parts."""
+    arguments = (p for panel in panels.values() for p in signature(panel).parameters.values())
+    return list(dict.fromkeys(p.name for p in arguments if p.default is True))
+
+
+def at_paper(notebook: str, values: Values) -> bool:
+    """Whether the paper's numbers apply. The prior is no matter: they each name their own."""
+    return not changed(notebook, values).keys() & (PAPER.get(notebook, {}).keys() - {"q"})
+
+
+def painters(notebook: str, panels: Panels, values: Values, rtol: float) -> dict[str, Painter]:
+    """The panels, with their arguments filled in."""
+    known = {**values, "rtol": rtol, "at_paper": at_paper(notebook, values)}
+    if "pair" in needs(panels):
+        known["pair"] = pair_of(values)
+    return {
+        key: partial(panel, **{n: known[n] for n in signature(panel).parameters if n in known})
+        for key, panel in panels.items()
+    }
+
+
+def in_a_row(panels: Panels) -> list[list[str]]:
+    """The layout of a live picture. A single panel takes the width of two."""
+    return [list(panels) * (2 if len(panels) == 1 else 1)]

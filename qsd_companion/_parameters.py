@@ -1,0 +1,140 @@
+"""The notebooks' parameters: what each may be, where its slider stops, and the paper's values."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from math import degrees, isclose, pi, radians
+from typing import Any
+
+from qsd_core import _checks
+from qsd_core.experiment import Device
+from qsd_core.states import StatePair, depolarized_pair, mixture_pair
+
+Values = Mapping[str, Any]
+
+_EXPERIMENT = {"s": 0.05, "x": pi / 12, "q": 0.5}
+PAPER: dict[str, dict[str, float]] = {
+    "fig1": {"eps": 0.01, "q": 0.5, "d0": 0.01, "d1": 0.001, "x": pi / 6},
+    "solver": {**_EXPERIMENT, "eps": 1e-4},
+    "fig2": _EXPERIMENT,
+    "fig3": {**_EXPERIMENT, "eps": 1e-4},
+    "figS2": {"eps": 0.05, "q": 0.5, "x": pi / 6},
+    "playground": {**_EXPERIMENT, "eps": 1e-4, "d0": 0, "d1": 0},
+    "game": {"eps": 0.01, "q": 0.5, "d0": 0.01, "d1": 0.001, "x": pi / 6},
+    "beyond": {**_EXPERIMENT, "eps": 1e-4},
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`default` is our choice for what the paper leaves open. `stops` are a slider's positions."""
+
+    check: Callable[[str, Any], Any]
+    default: Any = None
+    symbol: str = ""
+    stops: Sequence[float] = ()
+    angle: bool = False
+
+    def text(self, value: Any) -> str:
+        """The value as a reader sees it."""
+        if isinstance(value, float):
+            return f"{degrees(value):.4g}°" if self.angle else f"{value:.12g}"
+        return str(value)
+
+
+def _between(low: float, high: float) -> Callable[[str, Any], float]:
+    return partial(_checks.number, low=low, high=high)
+
+
+def _eps(name: str, value: Any) -> float:
+    if not _checks.SMALLEST_EPS <= _checks.number(name, value) < 0.5:
+        raise ValueError(f"eps must be in [1e-12, 0.5) in a notebook; got {value!r}")
+    return float(value)
+
+
+def _path(name: str, value: Any) -> str:
+    if not isinstance(value, str | os.PathLike | None):
+        raise ValueError(f"{name} must be a path; got {value!r}")
+    return os.fspath(value or "")
+
+
+def _efficiencies(name: str, value: Any) -> tuple[float, ...]:
+    if isinstance(value, str):
+        value = [_number(part) for part in value.strip("()[] ").replace(",", " ").split()]
+    return Device(efficiencies=value).efficiencies
+
+
+def _decades(first: int, last: int) -> list[float]:
+    return [float(f"{digit}e{power}") for power in range(first, last + 1) for digit in (1, 2, 5)]
+
+
+_NOISE = [0, *_decades(-4, -2), *(i / 20 for i in range(2, 21))]
+_PRIORS = [1e-4, 1e-3, *(i / 100 for i in range(1, 100)), 0.999, 0.9999]
+_QUARTERS = [radians(i / 4) for i in range(-20, 81)]
+PARAMETERS = {
+    "eps": Parameter(_eps, None, "ε", [*_decades(-12, -2), 0.1, 0.2, 0.4]),
+    "q": Parameter(_between(0, 1), None, "q", _PRIORS),
+    "d0": Parameter(_between(0, 1), None, "d₀", _NOISE),
+    "d1": Parameter(_between(0, 1), None, "d₁", _NOISE),
+    "s": Parameter(_between(0, 1), None, "s", [i / 100 for i in range(51)]),
+    "x": Parameter(_between(0.01, pi / 2), None, "x", [radians(i) for i in range(5, 91)], True),
+    "theta": Parameter(_between(-pi, pi), radians(15), "θ", _QUARTERS, True),
+    "tilt": Parameter(_between(-10, 10), 0.0, "tilt", [i / 20 for i in range(-20, 21)]),
+    "visibility": Parameter(_between(0, 1), Device.visibility),
+    "plate_error": Parameter(_between(0, 1), Device.plate_error, angle=True),
+    "efficiencies": Parameter(_efficiencies, Device.efficiencies),
+    "background": Parameter(_between(0, 1), Device.background),
+    "photons": Parameter(partial(_checks.whole, low=100, high=1e15), Device.photons),
+    "runs": Parameter(partial(_checks.whole, low=1000, high=1e8), 10**6),
+    "seed": Parameter(partial(_checks.whole, low=0, high=2**32), 0),
+    "counts": Parameter(_path, ""),
+    "out": Parameter(_path, ""),
+}
+
+
+def checked(values: Values) -> dict[str, Any]:
+    """The values, converted from text where they arrived as text. Other names pass unchecked."""
+    result = dict(values)
+    for name, value in values.items():
+        if name in PARAMETERS:
+            check = PARAMETERS[name].check
+            result[name] = check(name, value if check is _path else _number(value))
+    return result
+
+
+def reference(notebook: str, name: str) -> Any:
+    """The paper's value of a parameter, or else our default, or else None."""
+    own = PARAMETERS[name].default if name in PARAMETERS else None
+    return PAPER.get(notebook, {}).get(name, own)
+
+
+def changed(notebook: str, values: Values) -> dict[str, Any]:
+    """Those of the values that differ from their reference."""
+
+    def differs(name: str, value: Any) -> bool:
+        usual = reference(notebook, name)
+        if isinstance(usual, float):
+            return not isclose(usual, value, rel_tol=1e-9)
+        return usual is not None and usual != value
+
+    return {name: value for name, value in values.items() if name != "out" and differs(name, value)}
+
+
+def pair_of(values: Values) -> StatePair:
+    """The states that the values describe. Equal values give the same object, for caches."""
+    return _pair(values.get("s"), values["x"], values.get("d0", 0), values.get("d1", 0))
+
+
+@lru_cache(256)
+def _pair(s: float | None, x: float, d0: float, d1: float) -> StatePair:
+    return depolarized_pair(d0, d1, x) if s is None else mixture_pair(s, x, d0=d0, d1=d1)
+
+
+def _number(value: Any) -> Any:
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value

@@ -1,0 +1,118 @@
+"""A notebook's parameters, and the ways to show its panels: still, live, and saved."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from IPython import get_ipython
+from IPython.display import Image, display
+
+from qsd_core.files._writing import csv_text, write_keeping
+from qsd_core.states import StatePair
+
+from ._panels import ACCURATE, Panels, at_paper, in_a_row, painters
+from ._parameters import PAPER, PARAMETERS, Values, changed, checked, pair_of
+from .figures._canvas import Canvas, Rows
+from .widgets._game import Game
+
+
+class Sheet:
+    """Checks a notebook's parameters, which become its attributes, and draws its panels.
+
+    A panel is a function of a Matplotlib Axes. Its other arguments are filled in by name, from the
+    parameters and from `pair`, `rtol` and `at_paper`. Panels are passed by their letters.
+    """
+
+    def __init__(self, name: str, **parameters: Any) -> None:
+        self._name = name
+        self._values = checked(parameters)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._values:
+            raise AttributeError(f"the sheet has no parameter {name!r}")
+        return self._values[name]
+
+    @property
+    def pair(self) -> StatePair:
+        """`mixture_pair` if there is a parameter s, and otherwise `depolarized_pair`."""
+        return pair_of(self._values)
+
+    @property
+    def at_paper(self) -> bool:
+        """Whether the states and the error rate are the paper's."""
+        return at_paper(self._name, self._values)
+
+    def show(self, **panels: Callable[..., Any]) -> None:
+        """Draw the panels at the notebook's parameters."""
+        self._shown(in_a_row(panels), panels, self._values)
+
+    def live(self, **panels: Callable[..., Any]) -> None:
+        """Draw the panels with sliders, or without them if nobody is there to move one."""
+        if not _attended():
+            return self.show(**panels)
+        from .widgets._live import Live
+
+        display(Live(self._name, panels, self._values).widget)
+
+    def play(self, **panels: Callable[..., Any]) -> None:
+        """The classroom game, whose panels take `game`. Unattended, it plays itself."""
+        if _attended():
+            from .widgets._live_game import LiveGame
+
+            display(LiveGame(self._name, panels, self._values).widget)
+            return
+        game = Game(self.pair, self.eps, self.q, self._values.get("seed"))
+        while game.verdict is None:
+            game.measure()
+        game.play_many()
+        self._shown(in_a_row(panels), panels, {**self._values, "game": game})
+
+    def save(self, figure: str, layout: str, caption: str, **panels: Callable[..., Any]) -> None:
+        """Draw a whole figure and, if the parameter `out` names a folder, write it there.
+
+        `layout` has the keys of the panels, as in "a b / c c". Whatever a panel draws with a label
+        or a gid goes into its CSV file, and so does a list of rows that it returns.
+        """
+        canvas = self._shown([row.split() for row in layout.split("/")], panels, self._values, True)
+        if not self._values.get("out"):
+            return
+        out, files = Path(self.out), []
+        for kind in "pdf", "png":
+            write_keeping(out / "figures" / f"{figure}.{kind}", canvas.export(kind))
+        for suffix, rows in canvas.tables():
+            files.append(f"data/{figure}{suffix}.csv")
+            self.save_table(figure + suffix, rows)
+        record = json.dumps({"caption": " ".join(caption.split()), "data": files}, indent=1)
+        write_keeping(out / "figures" / f"{figure}.json", record)
+
+    def save_table(self, name: str, rows: Rows) -> None:
+        """Write rows, the first of them a header, to `data/name.csv` under `out` if that is set."""
+        if self._values.get("out"):
+            rounded = [
+                [float(f"{c:.14g}") if isinstance(c, float) else c for c in row] for row in rows
+            ]
+            write_keeping(Path(self.out) / "data" / f"{name}.csv", csv_text(rounded))
+
+    def _shown(
+        self, layout: list[list[str]], panels: Panels, values: Values, stamp: bool = False
+    ) -> Canvas:
+        canvas = Canvas(layout, dpi=110)
+        canvas.paint(painters(self._name, panels, values, ACCURATE))
+        others = [
+            f"{PARAMETERS[name].symbol} = {PARAMETERS[name].text(value)}"
+            for name, value in changed(self._name, values).items()
+            if name in PAPER.get(self._name, {})
+        ]
+        if stamp and others:  # the file may travel without its report
+            canvas.figure.text(0.005, 0.003, f"Not the paper's values: {', '.join(others)}", size=7)
+        display(Image(canvas.png(), alt=f"A figure of the notebook {self._name}"))
+        return canvas
+
+
+def _attended() -> bool:
+    """JupyterLab offers the kernel a keyboard; papermill, nbval and nbconvert do not."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel is not None and bool(kernel.get_parent()["content"].get("allow_stdin"))

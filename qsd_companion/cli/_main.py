@@ -1,0 +1,153 @@
+"""The `qsd` command, and the arguments of `run_all.py`."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import re
+import subprocess
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from qsd_core import __version__
+
+from . import _solve
+
+_EXAMPLES = """examples:
+  qsd solve --counts calibration.csv --eps 1e-3 --table controller.csv
+  qsd solve --states rho0.npy rho1.txt --eps 1e-4 --strategy GOAC --plot strategy.pdf
+  qsd solve --mixture 0.05 --eps 1e-4 --json
+  qsd figures fig3 -p eps 1e-3 -p s 0.1 --out results
+  qsd lab my-notebooks
+"""
+_FIGURE_EXAMPLES = """examples:
+  %(prog)s                              every figure and number of the paper
+  %(prog)s fig3 -p eps 1e-3 -p s 0.1    one figure, with other values
+  %(prog)s fig2 fig3 -p counts lab.csv  your counts in place of the simulated points
+  %(prog)s --lab                        the notebooks in JupyterLab
+  %(prog)s --test                       the tests
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    """Keeps examples as typed, takes -1e-3 for a number, and accepts no shortened flags."""
+
+    def __init__(self, prog: str, description: str, epilog: str, **_: object) -> None:
+        raw = argparse.RawDescriptionHelpFormatter
+        super().__init__(prog, None, description, epilog, formatter_class=raw, allow_abbrev=False)
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run `qsd`, and return its exit code: 0, or 1 if a notebook failed, or 2 for bad input."""
+    return _run(_qsd_parser(), arguments)
+
+
+def run_all(root: Path, arguments: Sequence[str] | None = None) -> int:
+    """Run `qsd figures` as the script `run_all.py` of the checkout at `root`."""
+    parser = _Parser("python run_all.py", "Regenerate the paper.", _FIGURE_EXAMPLES)
+    _add_figure_arguments(parser, root / "build", root / "notebooks")
+    return _run(parser, arguments)
+
+
+def _qsd_parser() -> argparse.ArgumentParser:
+    parser = _Parser("qsd", "Tell two quantum states apart with the fewest copies.", _EXAMPLES)
+    parser.add_argument("--version", action="version", version=f"qsd-core {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="{solve,figures,lab}")
+
+    def command(name: str, purpose: str, examples: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, epilog=examples)
+
+    solve = command("solve", "find the best strategy for your counts or states", _EXAMPLES)
+    _solve.add_arguments(solve)
+    figures = command("figures", "regenerate the paper's figures and numbers", _FIGURE_EXAMPLES)
+    _add_figure_arguments(figures, Path("build"), Path("qsd-notebooks"))
+    lab = command("lab", "copy the notebooks to a folder, and open it in JupyterLab", _EXAMPLES)
+    lab.add_argument(
+        "folder", nargs="?", type=Path, default=Path("qsd-notebooks"), help="default: %(default)s"
+    )
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    lab.set_defaults(action=_lab, lab=True)
+    return parser
+
+
+def _add_figure_arguments(parser: argparse.ArgumentParser, out: Path, notebooks: Path) -> None:
+    add = parser.add_argument
+    add("names", nargs="*", metavar="NOTEBOOK", help="such as fig1 or claims (default: all)")
+    add(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in those notebooks that have it; angles are in radians",
+    )
+    add("--out", type=Path, default=out, metavar="DIR", help="the output folder (default: build)")
+    mode = parser.add_mutually_exclusive_group().add_argument
+    mode("--lab", action="store_true", help="open JupyterLab, and pass it any other options")
+    mode("--test", action="store_true", help="run pytest, and pass it any other options")
+    mode("--refresh", action="store_true", help="store new outputs in the notebooks' own files")
+    parser.set_defaults(action=_figures, folder=notebooks, copy_only=False)
+
+
+def _run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int:
+    for stream in sys.stdout, sys.stderr:  # a Windows console may lack a label's letters
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    cut = next(
+        (i + 1 for i, word in enumerate(arguments) if word in ("--lab", "--test")), len(arguments)
+    )
+    options, unknown = parser.parse_known_args(arguments[:cut])
+    options.rest = unknown + arguments[cut:]
+    if hasattr(options, "names") and not any(word.startswith("-") for word in unknown):
+        options.names, options.rest = options.names + unknown, arguments[cut:]
+    if options.rest and not (getattr(options, "lab", False) or getattr(options, "test", False)):
+        parser.error(f"unrecognized arguments: {' '.join(options.rest)}")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"warning: {message}", file=sys.stderr
+            )
+            return int(options.action(options))
+    except (ValueError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+
+
+def _figures(options: argparse.Namespace) -> int:
+    from .. import _locations
+    from ..runner import _notebooks
+
+    if options.parameter and (options.lab or options.test or options.refresh):
+        raise ValueError("-p cannot be combined with --lab, --test or --refresh")
+    if options.lab:
+        return _lab(options)
+    if (options.test or options.refresh) and not _locations.IN_CHECKOUT:
+        raise ValueError("--test and --refresh need a clone of the repository")
+    if options.test:
+        return subprocess.call([sys.executable, "-m", "pytest", *options.rest], cwd=_locations.ROOT)
+    notebooks = _notebooks.plan(options.names, options.parameter)
+    if (options.out / "notebooks").resolve() == _locations.NOTEBOOKS:
+        raise ValueError("--out must not be the project's own folder, which holds the notebooks")
+    from ..runner import _runner
+
+    return (
+        _runner.refresh(notebooks)
+        if options.refresh
+        else _runner.regenerate(notebooks, options.out)
+    )
+
+
+def _lab(options: argparse.Namespace) -> int:
+    from ..runner import _lab
+
+    _lab.copy_notebooks(options.folder)
+    print(f"The notebooks are in {options.folder.resolve()}", flush=True)
+    return 0 if options.copy_only else _lab.open_lab(options.folder, options.rest)

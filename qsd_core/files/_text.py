@@ -1,0 +1,67 @@
+"""A user's file as bytes, and as text in whichever encoding it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import warnings
+from pathlib import Path
+
+from ._writing import PathLike
+
+MOST_BYTES = 50 * 2**20
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The file's content, which is neither empty nor past the size limit."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except TypeError:
+        raise ValueError(f"the path must be a string or a Path; got {path!r}") from None
+    except OSError as error:
+        raise ValueError(f"cannot read the file: {error.strerror}") from None
+    if len(data) > MOST_BYTES:
+        raise ValueError("the file is larger than the limit of 50 MB")
+    if not data.strip():
+        raise ValueError("the file is empty")
+    return data
+
+
+def decoded(data: bytes, encoding: str | None = None) -> str:
+    """UTF-8, UTF-16 or UTF-32 as the bytes show, and otherwise the Windows code page 1252."""
+    encoding = encoding or _evident(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"the encoding {encoding!r} is unknown") from None
+    except UnicodeError as error:
+        if encoding:
+            raise ValueError(f"the file is not valid {encoding}: {error}") from None
+        text = data.decode("cp1252", errors="backslashreplace")
+        if "\0" not in text:
+            warnings.warn(
+                "the file is not Unicode, and was read as Windows-1252; "
+                "if its labels look wrong, name its encoding",
+                stacklevel=2,
+            )
+    if "\0" in text:
+        raise ValueError("the file is binary or damaged: it is not text")
+    return text.lstrip("\ufeff")
+
+
+def _evident(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if abs(even - odd) > len(data[:4096]) / 8:  # UTF-16 without a mark: digits have a zero byte
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

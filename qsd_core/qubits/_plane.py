@@ -1,0 +1,182 @@
+"""Two qubit states as real 2×2 matrices, and outcome probabilities as functions of an angle.
+
+Any two Bloch vectors lie in one plane, so some basis makes both states real. There the real part
+of a POVM is a POVM with the same probabilities, and one angle θ describes each rank-one element.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from math import pi
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, Matrix
+from .._logodds import finite_shifts
+from ..states import StatePair, checked_pair, is_pure
+
+
+@dataclass(frozen=True)
+class Fringes:
+    """p_h(θ) = floor_h + gain_h sin²(θ − dark_h), under the hypotheses h = 0 and 1.
+
+    This form keeps its relative accuracy where p is tiny, which decides runs at small ε.
+    """
+
+    floor: Floats
+    gain: Floats
+    dark: Floats
+
+    def __call__(self, theta: ArrayLike) -> tuple[Floats, Floats]:
+        return self._under(0, np.asarray(theta)), self._under(1, np.asarray(theta))
+
+    def _under(self, h: int, theta: Floats) -> Floats:
+        sine = np.sin(theta - self.dark[h])
+        if self.floor[h] == 0:  # at the dark angle, to within its rounding, p is exactly 0
+            sine = np.where(np.abs(sine) < 3e-15, 0.0, sine)
+        return self.floor[h] + self.gain[h] * sine**2
+
+    def aim(self, shift: Floats) -> Floats:
+        """The two angles at which ln(p₀/p₁) = shift, joined along the first axis.
+
+        Where no angle reaches that shift, some other angle comes back.
+        """
+        dim = (shift > 0).astype(int)
+        bright = 1 - dim
+        ratio = np.exp(-np.abs(shift))
+        apart = self.dark[dim] - self.dark[bright]
+        floor, gain = ratio * self.floor[bright], ratio * self.gain[bright]
+        # a t² + 2 b t + c = 0 in t = tan(θ − dark angle of the dim hypothesis)
+        a = floor + gain * np.cos(apart) ** 2 - self.floor[dim] - self.gain[dim]
+        b = gain * np.sin(apart) * np.cos(apart)
+        c = floor + gain * np.sin(apart) ** 2 - self.floor[dim]
+        root = -b - np.copysign(np.sqrt(np.maximum(b * b - a * c, 0)), b)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            offset = np.nan_to_num(np.arctan(np.stack([root / a, c / root])))
+        # Err towards the dark angle, so that rounding θ never leaves the shift short.
+        offset -= np.clip(offset, -4e-15, 4e-15)
+        return np.concatenate(self.dark[dim] + offset)
+
+    def extremes(self) -> Floats:
+        """The two angles at which ln(p₀/p₁) is largest and smallest."""
+        mean = self.floor + self.gain / 2
+        u = -self.gain / 2 * np.exp(2j * self.dark)
+        w = mean[1] * u[0] - mean[0] * u[1]
+        if abs(w) < 1e-300:
+            return self.dark
+        turn = np.arcsin(np.clip((u[1].conjugate() * u[0]).imag / abs(w), -1, 1))
+        return (np.angle(w) + np.array([turn, pi - turn])) / 2
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The smallest and the largest shift."""
+        return np.sort(finite_shifts(*self(self.extremes())))
+
+    def landmarks(self, count: int, limit: float) -> Floats:
+        """Angles evenly spaced in shift up to ±limit, with the extremes.
+
+        For nearly pure states the shift changes too fast near the dark angles for a grid in θ.
+        """
+        low, high = np.clip(self.reach, -limit, limit)
+        return np.concatenate([self.extremes(), self.aim(np.linspace(low, high, count + 2)[1:-1])])
+
+
+class Plane:
+    """A pair of states in a basis where both are real. Real qubit states keep their own basis."""
+
+    def __init__(self, pair: StatePair, purify: bool = False) -> None:
+        self.basis = _real_basis(checked_pair(pair))
+        rho = np.array(
+            [(self.basis.conj().T @ r @ self.basis).real for r in (pair.rho0, pair.rho1)]
+        )
+        floor = np.linalg.eigvalsh(rho)[:, 0]
+        floor[(floor < 1e-15 * len(self.basis)) | purify] = 0
+        gain = 1 - 2 * floor
+        bright = np.arctan2(2 * rho[:, 0, 1], rho[:, 0, 0] - rho[:, 1, 1]) / 2
+        self.det = floor * (1 - floor)
+        self.one = Fringes(floor, gain, bright + pi / 2)
+        """⟨θ|ρ|θ⟩."""
+        self.triplet = Fringes(self.det, gain**2 / 2, 2 * bright)
+        """⟨ψ₂|ρ⊗ρ|ψ₂⟩, as a function of 2θ."""
+        self.root = np.array(
+            [
+                kets(b + np.array([0, pi / 2])) * np.sqrt([[1 - f], [f]])
+                for b, f in zip(bright, floor, strict=True)
+            ]
+        )
+        """Matrices R with ρ = RᵀR, so that a probability |Rv|² cannot round below zero."""
+
+    def local(self, theta: Floats) -> tuple[Floats, Floats]:
+        """Probabilities of the one-copy basis {φ₁, φ₂} of Eq. 5, along a new first axis."""
+        return self.one(np.stack([theta, theta + pi / 2]))
+
+    def collective(self, theta: Floats) -> tuple[Floats, Floats]:
+        """Probabilities of the two-copy basis {ψ₁ … ψ₄} of Eq. 5, along a new first axis."""
+        p0, p1 = (
+            np.stack([one[0] ** 2, triplet, np.full_like(triplet, det), one[1] ** 2])
+            for one, triplet, det in zip(
+                self.local(theta), self.triplet(2 * theta), self.det, strict=True
+            )
+        )
+        return p0, p1
+
+    def lift(self, operators: Matrix) -> Matrix:
+        """A POVM on copies of the plane, in the user's basis.
+
+        In a larger space the last element also takes the part that neither state occupies.
+        """
+        basis = self._product_basis(operators.shape[-1])
+        lifted = basis @ operators @ basis.conj().T
+        if len(self.basis) > 2:
+            lifted[-1] += np.eye(len(basis)) - basis @ basis.conj().T
+        return lifted
+
+    def lift_kets(self, rows: Matrix) -> Matrix:
+        """Vectors on copies of the plane, in the user's basis."""
+        return rows @ self._product_basis(rows.shape[-1]).T
+
+    def _product_basis(self, size: int) -> Matrix:
+        return reduce(np.kron, [self.basis] * round(np.log2(size)))
+
+
+def kets(theta: ArrayLike) -> Floats:
+    """|θ⟩ = cos θ |0⟩ + sin θ |1⟩, along a new last axis."""
+    return np.stack([np.cos(theta), np.sin(theta)], axis=-1)
+
+
+def local_basis(theta: float) -> Floats:
+    """Rows φ₁ = |θ₊⟩ and φ₂ = |θ₋⟩."""
+    return kets([theta, theta - pi / 2])
+
+
+def collective_basis(theta: float) -> Floats:
+    """Rows ψ₁ … ψ₄ of the paper's two-copy measurement."""
+    both, plus_minus, minus_plus, neither = np.kron(local_basis(theta), local_basis(theta))
+    even, odd = (plus_minus + minus_plus) / np.sqrt(2), (plus_minus - minus_plus) / np.sqrt(2)
+    return np.array([both, even, odd, neither])
+
+
+def projectors(rows: Matrix) -> Matrix:
+    """|v⟩⟨v| for each row v."""
+    return rows[:, :, None] * rows[:, None, :].conj()
+
+
+def _real_basis(pair: StatePair) -> Matrix:
+    """Two orthonormal columns that span both states and make them real."""
+    span: Matrix = np.eye(2)
+    if len(pair.rho0) > 2:
+        weights, vectors = np.linalg.eigh(pair.rho0 + pair.rho1)
+        if weights[-3] > 1e-9:
+            mixed = "rho1" if is_pure(pair.rho0) else "rho0"
+            raise ValueError(
+                f"this needs two qubit states or two pure states; {mixed} is mixed and has "
+                f"dimension {len(pair.rho0)}. Use goa with MeasurementSet.from_povms"
+            )
+        span = vectors[:, -2:]
+    elif np.isrealobj(pair.rho0) and np.isrealobj(pair.rho1):
+        return span
+    basis = span @ np.linalg.eigh(span.conj().T @ pair.rho0 @ span)[1][:, ::-1]
+    coherence = basis[:, 0].conj() @ pair.rho1 @ basis[:, 1]
+    return basis * np.array([1, np.exp(-1j * np.angle(coherence))])

@@ -1,0 +1,76 @@
+"""The Markov chain on the grid that one measurement for each node sets up."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, bicgstab, splu
+from scipy.special import expit
+
+from ..._arrays import Floats
+from ..._logodds import finite_shifts
+from ._search import Choices
+
+
+class Chain:
+    """An outcome that lands between two nodes is shared between them, as N is interpolated.
+
+    `P` gives the outcomes' true probabilities, if they are not those that the choices assume.
+    """
+
+    def __init__(self, nodes: Floats, choices: Choices, P: Floats | None = None) -> None:
+        n = len(nodes)
+        landing = nodes + finite_shifts(choices.p0, choices.p1)
+        if P is None:
+            P = expit(nodes) * choices.p0 + expit(-nodes) * choices.p1
+        self._P = np.where(np.abs(landing) <= nodes[-1], P, 0.0)
+        self._cell = np.clip(np.searchsorted(nodes, landing) - 1, 0, n - 2)
+        share = (landing - nodes[self._cell]) / np.diff(nodes)[self._cell]
+        entries = np.vstack([np.ones(n), -self._P * (1 - share), -self._P * share])
+        columns = np.vstack([np.arange(n), self._cell, self._cell + 1])
+        starts = np.arange(n + 1) * len(entries)
+        self._matrix = sparse.csr_array((entries.T.ravel(), columns.T.ravel(), starts), (n, n))
+        self._matrix.eliminate_zeros()
+        self._matrix.sum_duplicates()
+        # Long shifts fill the LU factors in, but they also end runs soon, which suits iteration.
+        band = (np.abs(self._cell - np.arange(n)) * (self._P > 0)).max(axis=0).mean()
+        self._iterate = n > 1000 and band > 100
+
+    def total(self, cost: Floats, guess: Floats | None = None, rtol: float = 1e-10) -> Floats:
+        """From each node, the expected sum of `cost` over the nodes that a run visits."""
+        return self._solve(cost, guess, rtol, transposed=False)
+
+    def exact_total(self, cost: Floats) -> Floats:
+        """`total` by elimination, which keeps the relative accuracy of tiny entries."""
+        return self._factors.solve(cost, "T")
+
+    def landings(self, starts: Floats) -> Floats:
+        """How often runs land in each cell, if `starts` of them begin at each node."""
+        visits = np.abs(self._solve(starts, None, 1e-3, transposed=True))
+        return 1.0 * np.bincount(self._cell.ravel(), (self._P * visits).ravel(), len(starts) - 1)
+
+    def next_step(self, by_cell: Floats) -> Floats:
+        """From each node, the expectation of a quantity of the cell in which it lands."""
+        return (self._P * by_cell[self._cell]).sum(axis=0)
+
+    @cached_property
+    def _factors(self) -> SuperLU:
+        # I − P is diagonally dominant, so it needs no pivoting.
+        return splu(self._matrix.T, diag_pivot_thresh=0, relax=1, panel_size=1)
+
+    def _solve(self, b: Floats, guess: Floats | None, rtol: float, transposed: bool) -> Floats:
+        scale = np.abs(b).max()
+        if self._iterate and scale > 0:
+            matrix = self._matrix.T if transposed else self._matrix
+            x, target = (b if guess is None else guess) / scale, b / scale
+            for _ in range(5):  # it breaks down now and then, and a plain sweep gets it going again
+                x, _ = bicgstab(matrix, target, x, rtol=rtol, maxiter=1000)
+                miss = np.linalg.norm(target - matrix @ x) / np.linalg.norm(target)
+                if miss <= 100 * rtol:
+                    return x * scale
+                x = x if miss < 1 else target
+                x = x + target - matrix @ x
+            self._iterate = False
+        return self._factors.solve(b, "N" if transposed else "T")

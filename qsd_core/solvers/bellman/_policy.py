@@ -1,0 +1,76 @@
+"""From the best measurement at each node to a table that serves every prior.
+
+A node's measurement can be poor just beside it, where an outcome falls short of the threshold
+that it reached exactly. So each cell gets a measurement chosen for both of its ends, and cells
+where that costs too much are split.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from ..._arrays import Floats
+from ...strategy import Policy
+from ._grid import subdivided
+from ._loop import Solution, jump_width
+from ._search import Choices, Curve, Lookahead, Search, best_in_batches
+
+_MOST_NEW_CELLS = 100_000
+
+
+def tabulate(search: Search, solution: Solution, rtol: float) -> Policy:
+    """A policy whose mean cost exceeds `solution.N` by a fraction of rtol."""
+    N, setting = solution.N, solution.choices.setting
+    lower, upper = N.nodes[:-1], N.nodes[1:]
+    hints = [setting[:, :-1], setting[:, 1:]]
+    choices = best_in_batches(search, N, [lower, upper], hints)
+
+    # Across the narrowest cell N changes by much less than a copy, so idling never looks best.
+    narrowest = min(N.T, 30) * min(rtol / 4, 0.03 / N.values.max())
+    pieces = np.minimum(_regret(N, choices) / (0.25 * rtol), (upper - lower) / narrowest)
+    pieces[upper - lower < jump_width(N.T, rtol)] = 0
+    pieces *= min(1, _MOST_NEW_CELLS / max(pieces.sum(), 1))
+    counts = np.maximum(np.ceil(pieces), 1).astype(int)
+    cuts, cell = subdivided(N.nodes, counts)
+    split = counts[cell] > 1
+    if split.any():
+        ends = [cuts[:-1][split], cuts[1:][split]]
+        finer = best_in_batches(search, N, ends, [hint[:, cell[split]] for hint in hints])
+        order = np.where(split, len(lower) + np.cumsum(split) - 1, cell)
+        choices = Choices.joined([choices, finer])[order]
+    return _merged(search, cuts, choices)
+
+
+def _regret(N: Curve, choices: Choices) -> Floats:
+    """What each cell's measurement loses, as a share of the copies that the step accounts for.
+
+    A step accounts for its own copies and, with the probability that it ends the run, for N.
+    """
+    lower, upper = N.nodes[:-1], N.nodes[1:]
+    best = (N.values[:-1] + N.values[1:]) / 2
+    loss = choices.value(Lookahead(N, lower, upper)) - best
+    everywhere_one = Curve(N.T, N.nodes[[0, -1]], np.ones(2))
+    stops = 1 - Lookahead(everywhere_one, lower, upper)(choices.p0, choices.p1).sum(axis=0)
+    return np.maximum(loss, 0) / (choices.copies + stops * best)
+
+
+def _merged(search: Search, cuts: Floats, choices: Choices) -> Policy:
+    """The table, with one row for each distinct measurement and one range for each run of it."""
+    _, first, settings = np.unique(
+        np.vstack([choices.copies, choices.p0, choices.p1]).T,
+        axis=0,
+        return_index=True,
+        return_inverse=True,
+    )
+    distinct, settings = choices[first], settings.ravel()  # NumPy 2.0.0 returns a column
+    changes = np.flatnonzero(np.diff(settings)) + 1
+    return Policy(
+        cuts[changes],
+        settings[np.append(0, changes)],
+        distinct.copies,
+        distinct.p0.T,
+        distinct.p1.T,
+        cache(lambda i: search.measurement(distinct[i])),
+    )

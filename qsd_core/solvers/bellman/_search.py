@@ -1,0 +1,197 @@
+"""The one question that a measurement set answers: given N, what is best at each prior?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from scipy.special import expit
+
+from ... import _progress
+from ..._arrays import Floats
+from ..._logodds import finite_shifts, slack
+from ...measurements import Measurement
+
+
+@dataclass(frozen=True)
+class Curve:
+    """N as a function of log-odds: linear between the nodes, and 0 beyond them.
+
+    The outermost nodes lie just inside the thresholds ±T, so the jump to 0 is never interpolated.
+    """
+
+    T: float
+    nodes: Floats
+    values: Floats
+
+    def __call__(self, L: Floats) -> Floats:
+        return np.interp(L, self.nodes, self.values, left=0.0, right=0.0)
+
+    def inside(self, L: Floats) -> Floats:
+        """N at priors known to be undecided."""
+        return np.interp(L, self.nodes, self.values)
+
+    @cached_property
+    def cliffs(self) -> tuple[Floats, Floats]:
+        """The feet of the places where N all but jumps down, largest first.
+
+        The first array is for going up in L, and the second for going down.
+        """
+        change = np.diff(self.values)
+        steep = np.abs(change) > 20 * self.values.max() / min(self.T, 30) * np.diff(self.nodes)
+        feet = []
+        for sign in -1, 1:
+            ends = np.flatnonzero(np.diff(steep & (sign * change > 0), prepend=False, append=False))
+            top, foot = ends.reshape(-1, 2).T[::-sign]
+            drop = self.values[top] / self.values[foot] - 1
+            feet.append(self.nodes[foot[np.argsort(-drop)[: min((drop > 1e-4).sum(), 100)]]])
+        return feet[0], feet[1]
+
+
+class Lookahead:
+    """The term P_k N(q_k) of Eq. 1 at many priors, which run along the last axis.
+
+    Given two ends, it averages over them, so that the best measurement serves the range between.
+    """
+
+    def __init__(self, N: Curve, *ends: Floats) -> None:
+        self.N = N
+        self.ends = ends
+        self.size = len(ends[0])
+        self._weights = [(expit(L) / len(ends), expit(-L) / len(ends)) for L in ends]
+
+    def __call__(self, p0: Floats, p1: Floats) -> Floats:
+        shift = finite_shifts(p0, p1)
+        first, *others = (
+            (q0 * p0 + q1 * p1) * self.N(L + shift)
+            for L, (q0, q1) in zip(self.ends, self._weights, strict=True)
+        )
+        return sum(others, first)
+
+    def gaps(self, reach: Floats) -> Floats:
+        """Shifts worth hitting exactly: to each threshold, and just past jumps of N.
+
+        Of the jumps that a shift between reach[0] and reach[1] gets to, these are the two
+        largest and the two furthest.
+        """
+        rows, priors = [], np.arange(self.size)
+        for side, sign, feet in zip((0, -1), (1, -1), self.N.cliffs, strict=True):
+            L = self.ends[side]
+            rows.append(sign * self.N.T - L)
+            way = sign * (feet - L[:, None]) + slack(self.N.T) / 10
+            near = (way > 0) & (way <= sign * reach[-1 - side])
+            for turn in range(min(4, near.sum(axis=1).max())):
+                pick = priors, (near * way if turn % 2 else near).argmax(axis=1)
+                rows.append(sign * way[pick])
+                near[pick] = False
+        return np.array(rows)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """One measurement for each prior, along the last axis.
+
+    `p0` and `p1` have a row for each outcome. Only the search that wrote `setting` can read it.
+    """
+
+    copies: Floats
+    p0: Floats
+    p1: Floats
+    setting: Floats
+
+    def value(self, ahead: Lookahead) -> Floats:
+        """n + Σ P_k N(q_k)."""
+        return self.copies + ahead(self.p0, self.p1).sum(axis=0)
+
+    def __getitem__(self, index: Any) -> Choices:
+        return Choices(*(array[..., index] for array in vars(self).values()))
+
+    @staticmethod
+    def joined(parts: Sequence[Choices]) -> Choices:
+        """The choices of several lists of priors, one after another."""
+        fields = zip(*(vars(part).values() for part in parts), strict=True)
+        return Choices(*(np.concatenate(arrays, axis=-1) for arrays in fields))
+
+
+class Search(Protocol):
+    """A set of measurements, as the solver sees it."""
+
+    def first(self) -> Choices:
+        """One informative measurement. Repeating it is a strategy to start from."""
+
+    def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
+        """The minimizer in Eq. 1 at each prior. `hints` are settings that were good nearby."""
+
+    def rigid_shifts(self, used: Choices) -> Floats:
+        """Shifts that cannot be stretched a little. N jumps where they just reach a threshold."""
+
+    def measurement(self, choice: Choices) -> Measurement:
+        """The full description of a single choice."""
+
+
+def best_in_batches(
+    search: Search, N: Curve, ends: Sequence[Floats], hints: Sequence[Floats]
+) -> Choices:
+    """`search.best` on few enough priors at a time to bound memory and stay in the cache."""
+    found = []
+    for start in range(0, len(ends[0]), 1024):
+        _progress.report("solving")
+        part = slice(start, start + 1024)
+        ahead = Lookahead(N, *(L[part] for L in ends))
+        found.append(search.best(ahead, [hint[:, part] for hint in hints]))
+    return Choices.joined(found)
+
+
+def overlap(p0: Floats, p1: Floats) -> Floats:
+    """Σ √(p₀ p₁) over the first axis: 1 for a useless measurement, and 0 for a perfect one."""
+    return np.sqrt(p0 * p1).sum(axis=0)
+
+
+class Union:
+    """The best of several searches, each for its own number of copies, fewest first.
+
+    A setting is the index of the winner, followed by the best setting of every search.
+    """
+
+    def __init__(self, searches: Sequence[Search], tie: float) -> None:
+        self._searches = searches
+        self._tie = tie
+        self._firsts = [search.first() for search in searches]
+        stops = np.cumsum([1] + [len(first.setting) for first in self._firsts])
+        self._rows = [slice(a, b) for a, b in zip(stops, stops[1:], strict=False)]
+
+    def first(self) -> Choices:
+        return self._pick(self._firsts, np.zeros(1, int))
+
+    def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
+        parts = [
+            search.best(ahead, [hint[rows] for hint in hints])
+            for search, rows in zip(self._searches, self._rows, strict=True)
+        ]
+        values = [part.value(ahead) + self._tie * i for i, part in enumerate(parts)]
+        return self._pick(parts, np.argmin(values, axis=0))
+
+    def rigid_shifts(self, used: Choices) -> Floats:
+        return np.concatenate([search.rigid_shifts(used) for search in self._searches])
+
+    def measurement(self, choice: Choices) -> Measurement:
+        i = int(choice.setting[0])
+        count = len(self._firsts[i].p0)
+        own = choice.setting[self._rows[i]]
+        return self._searches[i].measurement(
+            Choices(choice.copies, choice.p0[:count], choice.p1[:count], own)
+        )
+
+    @staticmethod
+    def _pick(parts: Sequence[Choices], winner: Any) -> Choices:
+        copies = np.zeros(len(winner))
+        p0, p1 = np.zeros((2, max(len(part.p0) for part in parts), len(winner)))
+        for i, part in enumerate(parts):
+            won = winner == i
+            copies += won * part.copies
+            p0[: len(part.p0)] += won * part.p0
+            p1[: len(part.p1)] += won * part.p1
+        return Choices(copies, p0, p1, np.vstack([winner, *(part.setting for part in parts)]))

@@ -1,0 +1,116 @@
+"""The two families of projective measurements in Eq. 5, each searched over its one angle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from math import degrees, pi
+
+import numpy as np
+
+from ..._arrays import Floats, Matrix
+from ..._logodds import finite_shifts
+from ...measurements import Measurement, with_operators
+from ...qubits._plane import Plane, collective_basis, local_basis, projectors
+from ..bellman._search import Choices, Lookahead, overlap
+
+ZOOM = np.array([-3, -2, -1, 1, 2, 3]) / 4
+# A neighbour's best angle can lie in a valley too narrow for the scan, and a little to one side.
+_NUDGES = np.append(0, np.outer([1, -1], [3e-4, 2e-3, 8e-3]))[:, None]
+
+
+def zoom_steps(step: float, rtol: float) -> Floats:
+    """Ever smaller steps in θ, each a quarter of the last, until θ is well enough known."""
+    return step / 4.0 ** np.arange(max(2, round(np.log(step / rtol) / np.log(4)) + 1))
+
+
+class FamilySearch:
+    """The bases on `copies` copies with θ in `span`. A setting is θ; the period is 90°.
+
+    It scans θ, adds the angles that land exactly on a threshold, and zooms in on the best.
+    """
+
+    def __init__(
+        self,
+        plane: Plane,
+        copies: int,
+        T: float,
+        rtol: float,
+        span: tuple[float, float] | None = None,
+    ) -> None:
+        self._plane, self._copies = plane, copies
+        self._probabilities = plane.local if copies == 1 else plane.collective
+        self._low: float
+        self._low, self._high = span or ((0, pi / 2) if copies == 1 else (-pi / 4, pi / 4))
+        even = np.linspace(self._low, min(self._high, self._low + pi / 2), 33)
+        marks = [plane.one.landmarks(8, min(2 * T / copies, 30))]
+        if copies == 2:
+            marks.append(plane.triplet.landmarks(4, min(2 * T, 30)) / 2)
+        self._scan = np.unique(np.concatenate([even, self._fold(np.concatenate(marks))]))
+        self._scanned = self._probabilities(self._scan[:, None])
+        self._steps = zoom_steps(max(even[1] - even[0], rtol), rtol)
+
+    def first(self) -> Choices:
+        return self._choices(self._scan[overlap(*self._scanned).argmin(axis=0)])
+
+    def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
+        one, triplet = self._plane.one, self._plane.triplet
+        aimed = [one.aim(ahead.gaps(self._copies * one.reach) / self._copies)]
+        if self._copies == 2:
+            aimed.append(triplet.aim(ahead.gaps(triplet.reach)) / 2)
+        own = self._fold(np.concatenate([*(hint + _NUDGES for hint in hints), *aimed]))
+        scan = np.broadcast_to(self._scan[:, None], (len(self._scan), ahead.size))
+        values = np.concatenate([self._value(ahead, own), ahead(*self._scanned).sum(axis=0)])
+        theta, value = _lowest(np.concatenate([own, scan]), values)
+        for step in self._steps:
+            near = self._fold(theta + step * ZOOM[:, None])
+            theta, value = _lowest(
+                np.vstack([theta, near]), np.vstack([value, self._value(ahead, near)])
+            )
+        return self._choices(theta)
+
+    def rigid_shifts(self, used: Choices) -> Floats:
+        shifts = finite_shifts(*self._scanned)[..., 0]
+        return np.concatenate([shifts.min(axis=1), shifts.max(axis=1)])
+
+    def measurement(self, choice: Choices) -> Measurement:
+        return family_measurement(self._plane, self._copies, float(choice.setting[0]))
+
+    def _fold(self, theta: Floats) -> Floats:
+        """The same measurement within the span, or else the span's end."""
+        turns = np.floor((theta - self._low) / (pi / 2))
+        return np.minimum(theta - turns * (pi / 2), self._high)
+
+    def _value(self, ahead: Lookahead, theta: Floats) -> Floats:
+        return ahead(*self._probabilities(theta)).sum(axis=0)
+
+    def _choices(self, theta: Floats) -> Choices:
+        copies = np.full(len(theta), float(self._copies))
+        return Choices(copies, *self._probabilities(theta), theta[None])
+
+
+def family_measurement(plane: Plane, copies: int, theta: float) -> Measurement:
+    """The one-copy basis {φ₁, φ₂} or the two-copy basis {ψ₁ … ψ₄} at θ."""
+    if copies == 1:
+        kind, probabilities, basis = "local", plane.local, local_basis(theta)
+        angles = [theta % pi, (theta + pi / 2) % pi]
+    else:
+        kind, probabilities, basis = "collective", plane.collective, collective_basis(theta)
+        angles = [theta]
+    label = f"{kind} {degrees(theta):.4f}"
+    measurement = Measurement(copies, *probabilities(np.array(theta)), label)
+    return with_kets(measurement, plane, basis, angles)
+
+
+def with_kets(
+    measurement: Measurement, plane: Plane, rows: Matrix, angles: Iterable[float] = ()
+) -> Measurement:
+    """Give a measurement the elements |v⟩⟨v|, for each of the rows v in the plane's basis."""
+    measurement.angles = tuple(map(float, angles))
+    measurement._kets = partial(plane.lift_kets, rows)
+    return with_operators(measurement, partial(plane.lift, projectors(rows)))
+
+
+def _lowest(theta: Floats, values: Floats) -> tuple[Floats, Floats]:
+    best = values.argmin(axis=0), np.arange(values.shape[1])
+    return theta[best], values[best]

@@ -1,0 +1,80 @@
+"""The search over a finite set of measurements."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._arrays import Floats, Ints
+from ..._logodds import finite_shifts
+from ...measurements import Measurement, MeasurementSet, stacked
+from ...strategy import Strategy
+from ..bellman._problem import solved
+from ..bellman._search import Choices, Lookahead, overlap
+
+_LEADERS = 6
+_STRIDE = 24  # every setting is tried at least at every 24th prior,
+_SAMPLES = 96  # and at least 96 times between q = ½ and a threshold
+
+
+class FiniteSearch:
+    """A setting is the index of a measurement among the informative ones."""
+
+    def __init__(self, measurements: MeasurementSet) -> None:
+        self.informative = [m for m in measurements if np.abs(m.p0 - m.p1).max() > 1e-12]
+        if not self.informative:
+            raise ValueError(
+                "no measurement in the set is informative: "
+                "each has identical outcome probabilities for the two states"
+            )
+        self.all = Choices(
+            np.array([m.copies for m in self.informative], float),
+            stacked([m.p0 for m in self.informative]).T,
+            stacked([m.p1 for m in self.informative]).T,
+            np.arange(len(self.informative), dtype=float)[None],
+        )
+
+    def first(self) -> Choices:
+        rate = -np.log(overlap(self.all.p0, self.all.p1) + 1e-300) / self.all.copies
+        return self.all[[rate.argmax()]]
+
+    def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
+        if len(self.informative) <= 4 * _LEADERS:
+            return self.all[
+                self.all[np.arange(len(self.informative))[:, None]].value(ahead).argmin(axis=0)
+            ]
+        # Try every setting at some of the priors, and their leaders at the priors in between.
+        L = ahead.ends[0]
+        sampled = np.diff(L // (ahead.N.T / _SAMPLES), prepend=np.inf) != 0
+        sampled[::_STRIDE] = sampled[-1] = True
+        leaders = self.leaders(Lookahead(ahead.N, *(end[sampled] for end in ahead.ends)))
+        before = np.cumsum(sampled) - 1
+        near = leaders[:, before], leaders[:, before + ~sampled]
+        shortlist = np.concatenate([*near, *hints]).astype(int)
+        best = self.all[shortlist].value(ahead).argmin(axis=0)
+        return self.all[shortlist[best, np.arange(ahead.size)]]
+
+    def leaders(self, ahead: Lookahead) -> Ints:
+        """The best few settings at each prior, found a block of settings at a time."""
+        values, settings = np.empty((0, ahead.size)), np.empty((0, ahead.size), int)
+        step = max(4 * _LEADERS, 2**17 // (ahead.size * len(self.all.p0)))
+        for start in range(0, len(self.informative), step):
+            block = np.arange(start, min(start + step, len(self.informative)))[:, None]
+            values = np.vstack([values, self.all[block].value(ahead)])
+            settings = np.vstack([settings, block.repeat(ahead.size, axis=1)])
+            keep = np.argpartition(values, _LEADERS, axis=0)[:_LEADERS], np.arange(ahead.size)
+            values, settings = values[keep], settings[keep]
+        return settings
+
+    def rigid_shifts(self, used: Choices) -> Floats:
+        distinct = self.all[np.unique(used.setting[0]).astype(int)]
+        return finite_shifts(distinct.p0, distinct.p1).ravel()
+
+    def measurement(self, choice: Choices) -> Measurement:
+        return self.informative[int(choice.setting[0])]
+
+
+def goa_of(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
+    """The strategy that has only one measurement to choose."""
+    return solved(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)
