@@ -20,8 +20,8 @@ from .._locations import NOTEBOOKS
 from .._parameters import checked, pair_of
 
 READING_ORDER = (
-    "start fig1 fig2 fig3 figS1 figS2 figS3 claims beyond playground game experiment".split()
-)
+    "start lecture fig1 solver fig2 fig3 figS1 figS2 figS3 claims beyond playground game experiment"
+).split()
 
 
 @dataclass(frozen=True)

@@ -25,10 +25,11 @@ from qsd_core import __version__
 from qsd_core.files._writing import write_atomically
 
 from .._parameters import changed
+from ._index import index_page
 from ._kernel import NAME, this_kernel
 from ._notebooks import Notebook
 from ._output import Output
-from ._report import index_page, notebook_page
+from ._report import notebook_page
 
 _CELL_TIMEOUT = 1800  # seconds
 _SLOWEST = [

@@ -9,8 +9,8 @@ import pytest
 from qsd_companion._claims import Claims, verdict
 from qsd_companion.cli import main
 from qsd_companion.runner import _notebooks
+from qsd_companion.runner._index import index_page
 from qsd_companion.runner._output import Output
-from qsd_companion.runner._report import index_page
 from tests.support.states import ROOT
 
 FIGURE = """
