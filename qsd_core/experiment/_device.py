@@ -12,7 +12,7 @@ from .. import _checks
 from .._arrays import Floats, Matrix
 from ..measurements import Measurement, MeasurementSet, counted
 from ._optics import CENTRE, DETECTORS, PREPARATION, STEPS, plate_angles, source, through
-from ._settings import family_angles, family_label, family_setting
+from ._settings import OUTCOMES, family_angles, family_label, family_setting
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Device:
     - `photons`: how many are sent for each setting and hypothesis in a calibration.
     - `seed`: fixes the misalignments and the counts.
 
-    Only clicks count as copies: a lost photon costs nothing.
+    Only clicks count as copies, so unequal efficiencies post-select (docs/device.md).
     """
 
     s: float = 0.05
@@ -34,7 +34,7 @@ class Device:
     _: KW_ONLY
     visibility: float = 0.998
     plate_error: float = radians(0.1)
-    efficiencies: tuple[float, ...] = (0.60, 0.61, 0.59, 0.60)
+    efficiencies: tuple[float, ...] = (0.6, 0.6, 0.6, 0.6)
     background: float = 1e-5
     photons: int = 10**6
     seed: int = 0
@@ -68,17 +68,19 @@ class Device:
         rng = np.random.default_rng([self.seed, 1, round(1e9 * self.s)])
         measurements = []
         for copies, theta in family_angles(local).items():
-            clicks = self._clicks(copies, theta)[:, None]
-            fates = np.concatenate([clicks, 1 - clicks.sum(axis=-1, keepdims=True)], axis=-1)
-            # Each photon is one of the product states, chosen at random (supplement §5.1).
-            sent = rng.multinomial(self.photons, self._mixing(copies), (len(theta), 2))
-            counts = rng.multinomial(sent, fates.clip(0, 1)).sum(axis=2)[..., :-1]
-            counts += rng.poisson(self.background * self.photons, counts.shape)
-            measurements += [
-                counted(copies, 1.0 * n, family_label(copies, t), [*DETECTORS][: 2 * copies], 0.5)
-                for t, n in zip(theta, counts, strict=True)
-            ]
+            for angle, counts in zip(theta, self._counts(copies, theta, rng), strict=True):
+                label = family_label(copies, angle)
+                measurements.append(counted(copies, counts, label, OUTCOMES[copies], 0.5))
         return MeasurementSet(measurements)
+
+    def _counts(self, copies: int, theta: Floats, rng: np.random.Generator) -> Floats:
+        """Clicks [θ, hypothesis, detector]. Each photon is a random product state (§5.1)."""
+        sent = rng.multinomial(self.photons, self._mixing(copies), (len(theta), 2))
+        clicks = self._clicks(copies, theta)[:, None]
+        lost = 1 - clicks.sum(axis=-1, keepdims=True)
+        fates = rng.multinomial(sent, np.concatenate([clicks, lost], axis=-1).clip(0, 1))
+        registered = fates[..., :-1].sum(axis=2, dtype=float)
+        return registered + rng.poisson(self.background * self.photons, registered.shape)
 
     def _mixing(self, copies: int) -> Floats:
         """The probability [hypothesis, product state] of sending each product of φ₀ and φ₁."""
@@ -88,9 +90,9 @@ class Device:
     def _clicks(self, copies: int, theta: Floats) -> Floats:
         """The chance [θ, product state, detector] that a photon is registered."""
         kets = np.array(list(product([0, self.x], repeat=copies))).T
-        angles = plate_angles(tuple(kets), theta[:, None])
-        offsets = np.random.default_rng([self.seed, 0]).normal(0, self.plate_error, len(angles))
-        angles = {name: angles[name] + d for name, d in zip(angles, offsets, strict=True)}
+        meant = plate_angles(tuple(kets), theta[:, None])
+        offsets = np.random.default_rng([self.seed, 0]).normal(0, self.plate_error, len(meant))
+        angles = {plate: meant[plate] + off for plate, off in zip(meant, offsets, strict=True)}
 
         # Lost contrast is a random sign between the paths −1 and +1, where they are about to meet.
         signs: Matrix = np.ones((2, 1, 1, *source().shape))
@@ -99,6 +101,7 @@ class Device:
         state: Matrix = through(PREPARATION, source(), angles) * signs
         state = through(STEPS[0] + STEPS[1], state, angles) * signs[:, None]
         state = through(STEPS[2] + STEPS[3], state, angles)
-        arriving = np.einsum("a,b,abtkpc->tkp", chances, chances, state**2)
-        watched = [CENTRE + path for path in DETECTORS.values()]
-        return (arriving[..., watched] * self.efficiencies)[..., : 2 * copies]
+        in_path = (state**2).sum(axis=-1)  # [second sign, first sign, θ, product state, path]
+        arriving = np.tensordot(np.outer(chances, chances), in_path)
+        watched = [CENTRE + DETECTORS[name] for name in OUTCOMES[copies]]
+        return arriving[..., watched] * self.efficiencies[: len(watched)]

@@ -18,7 +18,7 @@ from .. import _checks
 from .._arrays import Floats, Matrix
 from ..states import as_array
 
-CENTRE = 3
+CENTRE = 3  # the index of path 0: paths run from −3 to +3
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class Element:
             moved = np.zeros_like(state)
             moved[..., :-1, 0], moved[..., 1:, 1] = state[..., 1:, 0], state[..., :-1, 1]
             return moved
-        alpha = np.asarray(angles[self.name])
-        c, s = np.cos(2 * alpha), np.sin(2 * alpha)
+        turn = 2 * np.asarray(angles[self.name])  # the plate is the matrix U of Eq. S16
+        c, s = np.cos(turn), np.sin(turn)
         turned = state * np.ones_like(c)[..., None, None]
         for path in self.paths:
             V, H = state[..., CENTRE + path, 0], state[..., CENTRE + path, 1]
@@ -73,18 +73,11 @@ def plate_angles(kets: tuple[ArrayLike, ...], theta: ArrayLike) -> dict[str, Flo
     """
     if len(kets) not in (1, 2):
         raise ValueError(f"the set-up holds one or two copies; got {len(kets)}")
-    both = len(kets) == 2
     first, second, half = (np.asarray(a, dtype=float) / 2 for a in (kets[0], kets[-1], theta))
-    angles = [
-        both * first,
-        second,
-        second + pi / 4,
-        half,
-        *[pi / 4] * 3,
-        both * half,
-        both * pi / 8,
-    ]
-    return {f"H{i}": np.asarray(angle) for i, angle in enumerate(angles, 1)}
+    both, swap = len(kets) == 2, pi / 4  # a plate at α turns V by 2α, so 45° swaps V and H
+    angles = {"H1": both * first, "H2": second, "H3": second + swap, "H4": half}
+    angles |= {"H5": swap, "H6": swap, "H7": swap, "H8": both * half, "H9": both * pi / 8}
+    return {plate: np.asarray(angle) for plate, angle in angles.items()}
 
 
 def through(elements: Iterable[Element], state: Matrix, angles: Mapping[str, ArrayLike]) -> Matrix:

@@ -21,8 +21,9 @@ from ..states import StatePair
 from ..theory._entropy import rates
 from ._optics import DETECTORS
 
-_NUMBER = r"([+-]?\d*[.,]?\d+(?:e[+-]?\d+)?)"
-_NAME = re.compile(rf"(local|collective)[\s_]*{_NUMBER}\s*°?(?:\s+s\s*=\s*{_NUMBER})?", re.I)
+OUTCOMES = {1: ("D1", "D2"), 2: tuple(DETECTORS)}  # of a setting on one copy, and on two
+_NUMBER = r"[+-]?\d*\.?\d+(?:e[+-]?\d+)?"
+_NAME = rf"(?P<kind>local|collective)[\s_]*(?P<theta>{_NUMBER})\s*°?(\s+s\s*=\s*(?P<s>{_NUMBER}))?"
 
 
 def family_angles(local: bool) -> dict[int, Floats]:
@@ -41,13 +42,13 @@ def family_setting(measurement: Measurement) -> tuple[int, float] | None:
     name = _parsed(measurement)
     if name is None:
         return None
-    copies = 1 if name[1].lower() == "local" else 2
+    copies = 1 if name["kind"] == "local" else 2
     if (measurement.copies, len(measurement.p0)) != (copies, 2 * copies):
         raise ValueError(
             f"{measurement.label!r} must have copies = {copies} and {2 * copies} outcomes; "
             f"got {measurement.copies} and {len(measurement.p0)}"
         )
-    return copies, measurement.angles[0] if measurement.angles else radians(float(name[2]))
+    return copies, measurement.angles[0] if measurement.angles else radians(float(name["theta"]))
 
 
 def theta_family(pair: StatePair, local: bool = True) -> MeasurementSet:
@@ -56,7 +57,7 @@ def theta_family(pair: StatePair, local: bool = True) -> MeasurementSet:
     for copies, angles in family_angles(local).items():
         for theta in angles:
             m = family_measurement(plane, copies, theta)
-            m.label, m.outcomes = family_label(copies, theta), tuple(DETECTORS)[: 2 * copies]
+            m.label, m.outcomes = family_label(copies, theta), OUTCOMES[copies]
             measurements.append(m)
     return MeasurementSet(measurements)
 
@@ -66,7 +67,7 @@ def by_mixture(measurements: MeasurementSet, s: float) -> dict[float, Measuremen
     groups = defaultdict(list)
     for m in measurements:
         name = _parsed(m)
-        own = float(name[3]) if name and name[3] else s
+        own = float(name["s"]) if name and name["s"] else s
         groups[_checks.number(f"s of {m.label!r}", own, 0, 1)].append(m)
     return {own: MeasurementSet(groups[own]) for own in sorted(groups)}
 
@@ -93,24 +94,24 @@ def measured_eta(measurements: MeasurementSet, q: float = 0.5) -> tuple[float, f
     """η of Eq. 4 over a finite set, and its standard deviation from the finite counts."""
     q = _checks.prior(q)
     E = np.array([np.array(rates(m.p0, m.p1)) / m.copies for m in measurements])
-    eta, slopes = 0.0, defaultdict[int, Floats | float](float)
-    for h, (weight, i) in enumerate(zip((q, 1 - q), E.argmax(axis=0).tolist(), strict=True)):
-        m = measurements[i]
-        eta += weight / E[i, h]
-        if m.counts is not None and 1e-100 < E[i, h] < np.inf:
-            shift = (1 - 2 * h) * finite_shifts(m.p0, m.p1)
-            rate_slope = np.roll([shift, -np.exp(shift)], h, axis=0) / m.copies
-            slopes[i] += weight / E[i, h] ** 2 * rate_slope
+    eta, slopes = 0.0, defaultdict[Measurement, Floats | float](float)  # −∂η/∂p[hypothesis, k]
+    for h, weight in enumerate((q, 1 - q)):
+        best, rate = measurements[int(E[:, h].argmax())], E[:, h].max()
+        eta += weight / rate
+        if best.counts is not None and 1e-100 < rate < np.inf:  # else η is infinite, or exact
+            gain = (1 - 2 * h) * finite_shifts(best.p0, best.p1)
+            by_own, by_other = gain / best.copies, -np.exp(gain) / best.copies  # ∂E/∂p
+            slopes[best] += weight / rate**2 * np.roll([by_own, by_other], h, axis=0)
     variance = 0.0
-    for i, slope in slopes.items():  # multinomial noise, propagated to first order
-        p = np.array([measurements[i].p0, measurements[i].p1])
-        spread = (p * slope**2).sum(axis=1) - (p * slope).sum(axis=1) ** 2
-        variance += (spread / _clicks(measurements[i])).sum()
+    for m, slope in slopes.items():  # multinomial noise, propagated to first order
+        p = np.array([m.p0, m.p1])
+        per_click = (p * slope**2).sum(axis=1) - (p * slope).sum(axis=1) ** 2
+        variance += (per_click / _clicks(m)).sum()
     return float(eta), float(np.sqrt(variance))
 
 
 def _parsed(m: Measurement) -> re.Match[str] | None:
-    return _NAME.fullmatch(m.label.replace("−", "-").replace(",", "."))
+    return re.fullmatch(_NAME, m.label.lower().replace("−", "-").replace(",", "."))
 
 
 def _clicks(m: Measurement) -> Floats:

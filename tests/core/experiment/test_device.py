@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import qsd_core as qsd
+from qsd_companion import data_file
 from qsd_core import experiment
 from qsd_core.experiment import Device
 from qsd_core.experiment._optics import PREPARATION, source, through
@@ -50,6 +51,37 @@ def test_a_perfect_device_makes_the_ideal_measurements():
 def test_each_imperfection_shows(flaw):
     m = FAMILY["collective 16.25"]
     assert np.abs(Device(**IDEAL | flaw).probabilities(m)[0] - m.p0).max() > 1e-3
+
+
+def test_with_unlimited_photons_the_default_device_is_worse_than_theory():
+    exact = Device(photons=10**15).calibrate()
+    on_device, in_theory = qsd.goa(exact, 1e-4, 1e-2), qsd.goac(FIG3, 1e-4)
+    q = [0.01, 0.1, 0.5, 0.9, 0.99]
+    assert (on_device.copies(q) > 1.005 * in_theory.copies(q)).all()
+    for s in 0.01, 0.025, 0.05, 0.075, 0.1, 0.125, 0.15:  # the points of Fig. 2(c)
+        eta, _ = experiment.measured_eta(Device(s, photons=10**15).calibrate(local=False))
+        assert eta > qsd.solvers.eta(qsd.mixture_pair(s), "GOAC")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_misaligned_plates_never_beat_a_real_measurement(seed):
+    crooked = Device(**IDEAL | {"plate_error": 0.02}, photons=10**15, seed=seed)
+    eta, _ = experiment.measured_eta(crooked.calibrate(local=False))
+    assert eta > qsd.solvers.eta(FIG3, 2)
+
+
+def test_unequal_detectors_post_select_and_beat_every_real_measurement():
+    unequal = Device(**IDEAL | {"efficiencies": (0.60, 0.61, 0.59, 0.60)}, photons=10**15)
+    eta, _ = experiment.measured_eta(unequal.calibrate(local=False))
+    assert eta < 0.995 * qsd.solvers.eta(FIG3, 2)
+
+
+def test_the_example_file_holds_the_default_devices_counts():
+    simulated = Device().calibrate()
+    for m in qsd.read_counts(data_file("simulated_counts.csv")):
+        # NumPy may change its random streams, so this allows for counting noise and no more.
+        expected = simulated[m.label].counts
+        assert (np.abs(m.counts - expected) < 5 * np.sqrt(2 * expected)).all()
 
 
 def test_visibility_is_the_contrast_of_the_last_interference():
