@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from ._arrays import Floats
 
 SMALLEST_EPS = 1e-12
 MOST_COPIES = 5e4
+_LEAST_UNDECIDED = 1e-8  # thresholds any closer together are lost in rounding
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
@@ -35,12 +37,41 @@ def whole(name: str, value: object, low: int, high: float = math.inf) -> int:
 
 def error_rate(eps: object) -> float:
     """Return the admissible error rate ε. Whether 0 can be met is for the caller to say."""
+    if _is_sequence(eps):
+        raise ValueError(
+            "eps must be one number here, since only goa, goal, goac and goa_collective take "
+            f"unequal limits; got {eps!r}"
+        )
     checked = number("eps", eps)
     if checked != 0 and not SMALLEST_EPS <= checked < 0.5:
         raise ValueError(
             f"eps must be in [1e-12, 0.5), or exactly 0 for two pure states; got {checked!r}"
         )
     return checked
+
+
+def error_limits(eps: Any) -> float | tuple[float, float]:
+    """Return one error rate as a float, or two as the tuple (ε₀, ε₁). Two zeros become one."""
+    if not _is_sequence(eps):
+        return error_rate(eps)
+    if len(eps) != 2:
+        raise ValueError(f"eps must be one number, or two as (eps0, eps1); got {eps!r}")
+    eps0, eps1 = number("eps0", eps[0]), number("eps1", eps[1])
+    if eps0 == eps1 == 0:
+        return 0.0
+    if min(eps0, eps1) < SMALLEST_EPS:
+        raise ValueError(
+            f"eps0 and eps1 must each be at least 1e-12, unless both are 0; got {(eps0, eps1)}"
+        )
+    if eps0 + eps1 > 1 - _LEAST_UNDECIDED:
+        raise ValueError(
+            f"eps0 + eps1 must be below 1, or no prior is left undecided; got {(eps0, eps1)}"
+        )
+    return eps0, eps1
+
+
+def _is_sequence(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 def tolerance(rtol: object) -> float:
@@ -64,10 +95,10 @@ def priors(q: ArrayLike) -> Floats:
     return array.astype(float)
 
 
-def affordable(copies: float) -> None:
+def affordable(copies: float, most: float = MOST_COPIES) -> None:
     """Refuse a problem whose answer is known to lie past the solvers' range."""
-    if not copies <= MOST_COPIES:
+    if not copies <= most:
         raise ValueError(
             f"the states are too hard to tell apart: about {copies:.2g} copies or more are "
-            f"needed, and the limit is {MOST_COPIES:.0f}"
+            f"needed, and the limit is {most:.0f}"
         )

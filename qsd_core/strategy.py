@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from . import _checks
 from ._arrays import Floats, Ints
-from ._logodds import edge, log_odds, shifts
+from ._logodds import Limits, edges, log_odds, shifts, undecided
 from .measurements import Measurement
 
 
@@ -48,13 +48,14 @@ class Policy:
 class Strategy:
     """What a solver returns. It measures until min(q, 1 − q) ≤ `eps`.
 
+    If `eps` is a pair (ε₀, ε₁), it says ρ₀ once 1 − q ≤ ε₀, and ρ₁ once q ≤ ε₁.
     `uncertainty` is the estimated numerical error of N, in copies.
     """
 
     def __init__(
         self,
         name: str,
-        eps: float,
+        eps: Limits,
         N: Callable[[Floats], Floats],
         uncertainty: float,
         policy: Callable[[], Policy],
@@ -62,6 +63,7 @@ class Strategy:
         self.name = name
         self.eps = eps
         self.uncertainty = float(uncertainty)
+        self._edges = edges(eps)
         self._N = N
         self._build_policy = policy
 
@@ -76,10 +78,10 @@ class Strategy:
     def copies(self, q: ArrayLike) -> float | Floats:
         """N(q), the mean number of copies used from the prior q (Eq. 1)."""
         L = log_odds(_checks.priors(q), self.eps)
-        undecided = np.abs(L) < edge(self.eps)
+        going = undecided(L, self.eps)
         N = np.zeros(L.shape)
-        if undecided.any():
-            N[undecided] = self._N(L[undecided])
+        if going.any():
+            N[going] = self._N(L[going])
         return N if N.ndim else float(N)
 
     def measurement(self, q: float) -> Measurement | None:
@@ -91,7 +93,8 @@ class Strategy:
         return Run(self, float(log_odds(_checks.prior(q), self.eps)))
 
     def __repr__(self) -> str:
-        return f"<Strategy {self.name}, eps={self.eps:g}>"
+        limits = self.eps if isinstance(self.eps, tuple) else f"{self.eps:g}"
+        return f"<Strategy {self.name}, eps={limits}>"
 
 
 class Run:
@@ -113,7 +116,8 @@ class Run:
     @property
     def verdict(self) -> int | None:
         """The state that the run has settled on."""
-        return None if abs(self._L) < edge(self._strategy.eps) else int(self._L < 0)
+        lower, upper = self._strategy._edges
+        return None if lower < self._L < upper else int(lower >= self._L)
 
     @property
     def measurement(self) -> Measurement | None:

@@ -2,44 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from .. import _checks
 from .._arrays import Floats
-from .._logodds import threshold
+from .._logodds import Limits
 from ..measurements import MeasurementSet
-from ..states import StatePair, require_pure_at_zero
+from ..qubits._plane import Plane
+from ..states import StatePair, checked_pair, require_pure_at_zero
 from ..strategy import Policy, Strategy
-from ..theory._bounds import wald_copies
-from ..theory._entropy import rates, root_fidelity
+from ..theory._entropy import rates, relative_entropy, root_fidelity
 from ..theory._pure import zero_error_copies
 from .bellman._grid import CERTAIN
 from .bellman._ladder import two_outcome_strategy
 from .bellman._loop import solve
 from .bellman._policy import tabulate
-from .bellman._problem import prepared, solved
+from .bellman._problem import extent, solved
 from .bellman._search import Lookahead, Search, Union, overlap
+from .bellman._wald import hardest
 from .choices._collective import CollectiveSearch
 from .choices._families import FamilySearch
 from .choices._finite import FiniteSearch
 from .choices._povm import PovmSearch
 
 _MOST_SETTINGS = 5000  # a larger set is screened first
+_MOST_MEASUREMENTS = 2e5  # in a run from the hardest prior; the grid cannot resolve longer ones
+_LONGEST_LADDER = 2000  # in longer runs the grid is quicker than the exact sum
 
 
-def goal(pair: StatePair, eps: float, rtol: float = 1e-3) -> Strategy:
+def goal(pair: StatePair, eps: float | Sequence[float], rtol: float = 1e-3) -> Strategy:
     """The globally optimal adaptive local strategy: Eq. 3, over all one-copy POVMs.
 
     Each measurement has at most three elements. At ε = 0, for two pure states, N is Eq. S14.
+    With `eps=(eps0, eps1)` it says ρ₀ once 1 − q ≤ eps0, and ρ₁ once q ≤ eps1. So do the other
+    adaptive strategies.
 
     >>> from qsd_core import mixture_pair
     >>> round(goal(mixture_pair(0.05), 1e-4).copies(0.5), 1)
     68.6
     """
-    plane, T, rtol = prepared(pair, eps, rtol)
+    plane, eps, T, rtol = _prepared(pair, eps, rtol)
     search = PovmSearch(plane, T, rtol)
     if eps == 0:
         return _zero_error(search, root_fidelity(pair), rtol)
@@ -47,7 +52,10 @@ def goal(pair: StatePair, eps: float, rtol: float = 1e-3) -> Strategy:
 
 
 def goac(
-    pair: StatePair, eps: float, rtol: float = 1e-3, theta_range: tuple[float, float] | None = None
+    pair: StatePair,
+    eps: float | Sequence[float],
+    rtol: float = 1e-3,
+    theta_range: tuple[float, float] | None = None,
 ) -> Strategy:
     """The globally optimal adaptive collective strategy of Eq. 5.
 
@@ -55,7 +63,7 @@ def goac(
     limits that family's angle, in radians: the paper's is `np.radians([-5, 20])`. For real qubit
     states θ is counted from |0⟩, and for others from the leading eigenvector of ρ₀.
     """
-    plane, T, rtol = prepared(pair, eps, rtol)
+    plane, eps, T, rtol = _prepared(pair, eps, rtol)
     families = [
         FamilySearch(plane, 1, T, rtol),
         FamilySearch(plane, 2, T, rtol, _span(theta_range)),
@@ -64,19 +72,21 @@ def goac(
 
 
 def goa_collective(
-    pair: StatePair, eps: float, max_copies: int = 2, rtol: float = 1e-3
+    pair: StatePair, eps: float | Sequence[float], max_copies: int = 2, rtol: float = 1e-3
 ) -> Strategy:
     """Eq. 1 over all POVMs on at most `max_copies` copies, 1 to 3. This goes beyond the paper."""
     most = _checks.whole("max_copies", max_copies, 1, 3)
-    if most == 1 or eps == 0:  # at ε = 0 more copies gain nothing (supplement §4)
+    if (
+        most == 1 or _checks.error_limits(eps) == 0
+    ):  # at ε = 0 more copies gain nothing (supplement §4)
         return goal(pair, eps, rtol)
-    plane, T, rtol = prepared(pair, eps, rtol)
+    plane, eps, T, rtol = _prepared(pair, eps, rtol)
     several = [CollectiveSearch(plane, n, T, rtol) for n in range(2, most + 1)]
     search = Union([PovmSearch(plane, T, rtol), *several], rtol / 100)
     return solved(f"GOA on {most} copies", search, eps, rtol)
 
 
-def goa(measurements: MeasurementSet, eps: float, rtol: float = 1e-3) -> Strategy:
+def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float = 1e-3) -> Strategy:
     """The globally optimal adaptive strategy of Eq. 1, over a finite set of measurements.
 
     Over 5,000 settings are screened first. Within one step of a threshold, N may then be a few
@@ -87,9 +97,9 @@ def goa(measurements: MeasurementSet, eps: float, rtol: float = 1e-3) -> Strateg
             "measurements must be a MeasurementSet, from MeasurementSet.from_povms or "
             f"read_counts; got {type(measurements).__name__}"
         )
-    eps, rtol = _checks.error_rate(eps), _checks.tolerance(rtol)
-    if measurements._pair is not None:
-        require_pure_at_zero(measurements._pair, eps)
+    eps, rtol = _checks.error_limits(eps), _checks.tolerance(rtol)
+    if measurements._pair is not None and eps == 0:
+        require_pure_at_zero(measurements._pair, 0)
     search = FiniteSearch(measurements)
     E0, E1 = (np.max(E / search.all.copies) for E in rates(search.all.p0, search.all.p1))
     if eps == 0:
@@ -99,15 +109,30 @@ def goa(measurements: MeasurementSet, eps: float, rtol: float = 1e-3) -> Strateg
                 f"that rules out rho{int(np.isfinite(E0))}"
             )
     else:
-        _checks.affordable(float(wald_copies(eps, 0.5, E0, E1)) / search.all.copies.min())
-        if len(search.informative) == 1 and len(search.all.p0) == 2:
+        uses = hardest(eps, E0 * search.all.copies.min(), E1 * search.all.copies.min())
+        _checks.affordable(uses, _MOST_MEASUREMENTS)
+        if search.all.p0.shape == (2, 1) and uses <= _LONGEST_LADDER:
             return two_outcome_strategy("GOA", search.informative[0], eps, rtol)
     if len(search.informative) > _MOST_SETTINGS:
-        search = _screened(search, min(threshold(eps), CERTAIN))
+        search = _screened(search, *extent(eps))
     return solved("GOA", search, eps, rtol)
 
 
-def _screened(search: FiniteSearch, T: float) -> FiniteSearch:
+def _prepared(pair: StatePair, eps: object, rtol: float) -> tuple[Plane, Limits, float, float]:
+    """Check the arguments, and return the plane, the limits, T and rtol."""
+    limits, rtol, pair = _checks.error_limits(eps), _checks.tolerance(rtol), checked_pair(pair)
+    F = root_fidelity(pair)
+    if limits == 0:
+        require_pure_at_zero(pair, 0)
+        fewest = 1 / max(1 - F, 1e-15)
+    else:
+        E0, E1 = relative_entropy(pair.rho0, pair.rho1), relative_entropy(pair.rho1, pair.rho0)
+        fewest = hardest(limits, E0, E1, F)
+    _checks.affordable(fewest, _MOST_MEASUREMENTS)
+    return Plane(pair, purify=limits == 0), limits, extent(limits)[0], rtol
+
+
+def _screened(search: FiniteSearch, T: float, centre: float) -> FiniteSearch:
     """Those of very many settings that lead at some of 500 priors, given a rough N."""
     strongest = np.argsort(
         np.log(overlap(search.all.p0, search.all.p1) + 1e-300) / search.all.copies
@@ -115,10 +140,13 @@ def _screened(search: FiniteSearch, T: float) -> FiniteSearch:
     kept = set(strongest[:20].tolist())
     for count in 60, 500:
         rough = solve(
-            FiniteSearch(MeasurementSet(search.informative[i] for i in sorted(kept))), T, 0.05
+            FiniteSearch(MeasurementSet(search.informative[i] for i in sorted(kept))),
+            T,
+            0.05,
+            centre,
         )
         # The best setting changes fastest near a threshold, and the solver's nodes crowd there.
-        even = np.linspace(-1, 1, count // 2) * rough.N.nodes[-1]
+        even = np.linspace(rough.N.nodes[0], rough.N.nodes[-1], count // 2)
         L = np.union1d(even, np.quantile(rough.N.nodes, np.linspace(0, 1, count // 2)))
         kept.update(search.leaders(Lookahead(rough.N, L)).ravel().tolist())
     return FiniteSearch(MeasurementSet(search.informative[i] for i in sorted(kept)))

@@ -25,7 +25,7 @@ class Chain:
         landing = nodes + finite_shifts(choices.p0, choices.p1)
         if P is None:
             P = expit(nodes) * choices.p0 + expit(-nodes) * choices.p1
-        self._P = np.where(np.abs(landing) <= nodes[-1], P, 0.0)
+        self._P = np.where((nodes[0] <= landing) & (landing <= nodes[-1]), P, 0.0)
         self._cell = np.clip(np.searchsorted(nodes, landing) - 1, 0, n - 2)
         share = (landing - nodes[self._cell]) / np.diff(nodes)[self._cell]
         entries = np.vstack([np.ones(n), -self._P * (1 - share), -self._P * share])

@@ -13,12 +13,12 @@ CERTAIN = 300.0
 _MOST_JUMPS = 2000
 
 
-def first_grid(T: float, step: float) -> Floats:
-    """Nodes from just inside −T to just inside T, closer than a typical shift `step`."""
-    edge = np.nextafter(T - slack(T), 0)
+def first_grid(T: float, step: float, centre: float = 0.0) -> Floats:
+    """Nodes from just inside one threshold to the other, closer than a typical shift `step`."""
+    edge = T - slack(T) - np.spacing(T + abs(centre))
     if T == CERTAIN:
         return np.concatenate([[-edge], np.linspace(-30, 30, 121), [edge]])
-    return np.linspace(-edge, edge, 2 * int(np.clip(2 * T / step, 32, 2000)) + 1)
+    return centre + np.linspace(-edge, edge, 2 * int(np.clip(2 * T / step, 32, 2000)) + 1)
 
 
 def subdivided(nodes: Floats, pieces: Ints) -> tuple[Floats, Ints]:
@@ -36,7 +36,7 @@ class Jumps:
     list has them all, as it does when the shifts are multiples of one step.
     """
 
-    def __init__(self, T: float, shifts: Floats) -> None:
+    def __init__(self, T: float, centre: float, shifts: Floats) -> None:
         self._slack = slack(T)
         edge = T - self._slack
         shifts = self._distinct(shifts[(np.abs(shifts) > self._slack) & (np.abs(shifts) < 2 * T)])
@@ -50,7 +50,7 @@ class Jumps:
             seen.update(keys)
             found.extend(front)
         self.complete = len(front) == 0
-        self._places = np.array(found)
+        self._places = centre + np.array(found)
 
     def added(self, grid: Floats, old: Floats, marked: Ints) -> Floats:
         """`grid` with every jump if all are known, or the first in each marked cell of `old`."""

@@ -9,24 +9,25 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import expit
 
+from ... import _progress
 from ..._arrays import Floats, Mask
-from ..._logodds import edge, finite_shifts, threshold
+from ..._logodds import Limits, edges, finite_shifts
 from ...measurements import Measurement
 from ...strategy import Policy, Strategy
-from ...theory._bounds import wald_copies
 from ...theory._entropy import rates
+from ._wald import hardest, wald
 
 _CHECK_EVERY = 8
 
 
-def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: float, rtol: float, race: bool) -> Floats:
+def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: Limits, rtol: float, race: bool) -> Floats:
     """The mean number of uses from the undecided log-odds L, for each column of p0 and p1.
 
     Wald's formula stands in for the runs still undecided, and the sum is cut when that is good
     to rtol. In a `race`, columns that cannot be the lowest are cut early.
     """
-    stop, T = edge(eps), threshold(eps)
-    shift = np.clip(finite_shifts(p0, p1), -2 * T - 1, 2 * T + 1)
+    lower, upper = edges(eps)
+    shift = np.clip(finite_shifts(p0, p1), lower - upper - 1, upper - lower + 1)
     order = np.argsort(shift, axis=0)
     down, up = np.take_along_axis(shift, order, axis=0)
     p = np.stack([np.take_along_axis(x, order, axis=0) for x in (p0, p1)], axis=1)
@@ -34,24 +35,25 @@ def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: float, rtol: float, race: 
     rung, columns = up - down, np.arange(len(L))
 
     # mass[i, h, column] is the chance of hypothesis h and of rung i above the lower threshold.
-    below = np.floor((-stop - L) / rung) + 1
-    mass: Floats = np.zeros((int(2 * stop / rung.min()) + 3, 2, len(L)))
+    below = np.floor((lower - L) / rung) + 1
+    mass: Floats = np.zeros((int((upper - lower) / rung.min()) + 3, 2, len(L)))
     mass[-below.astype(int), :, columns] = expit([L, -L]).T
     spent: Floats = np.zeros(len(L))
     result, lowest, n = np.empty(len(L)), np.inf, 0
     while len(columns):
+        _progress.report("solving")
         for _ in range(_CHECK_EVERY):
             spent += mass.sum(axis=(0, 1))
             n += 1
             base = L + n * down
-            first = np.floor((-stop - base) / rung) + 1
+            first = np.floor((lower - base) / rung) + 1
             slid, below = first > below, first
             mass = _stepped(mass, p, slid)
-            top = np.ceil((stop - base) / rung - below).astype(int)
+            top = np.ceil((upper - base) / rung - below).astype(int)
             mass[top, :, np.arange(len(columns))] = 0
         left = mass.sum(axis=1)
-        q = expit(base + rung * (below + np.arange(len(mass))[:, None]))
-        estimate = spent + (left * np.maximum(wald_copies(eps, q, *E), 1)).sum(axis=0)
+        heights = base + rung * (below + np.arange(len(mass))[:, None])
+        estimate = spent + (left * np.maximum(wald(heights, eps, *E), 1)).sum(axis=0)
         result[columns] = estimate
         doubt = left.sum(axis=0) * (1 + rung / E.min(axis=0))  # what overshooting can add
         going = doubt > rtol * estimate
@@ -74,7 +76,7 @@ def _stepped(mass: Floats, p: Floats, slid: Mask) -> Floats:
     return new
 
 
-def two_outcome_strategy(name: str, m: Measurement, eps: float, rtol: float) -> Strategy:
+def two_outcome_strategy(name: str, m: Measurement, eps: Limits, rtol: float) -> Strategy:
     """The strategy that repeats `m`. Its N is a staircase, and is exact at every step of it."""
     accuracy = min(rtol / 100, 1e-7)
 
@@ -85,5 +87,5 @@ def two_outcome_strategy(name: str, m: Measurement, eps: float, rtol: float) -> 
             uses.append(mean_uses(p0, p1, part, eps, accuracy, race=False))
         return m.copies * np.concatenate(uses)
 
-    scale = m.copies * (1 + float(wald_copies(eps, 0.5, *rates(m.p0, m.p1))))
+    scale = m.copies * (1 + hardest(eps, *map(float, rates(m.p0, m.p1))))
     return Strategy(name, eps, N, 100 * accuracy * scale, lambda: Policy.fixed(m))

@@ -50,12 +50,12 @@ def improved(search: Search, known: Solution, nodes: Floats) -> tuple[Choices, F
     return Choices.joined([found, held])[keep], np.minimum(new, old)
 
 
-def solve(search: Search, T: float, rtol: float) -> Solution:
-    """Solve Eq. 1 for the thresholds ±T."""
+def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solution:
+    """Solve Eq. 1 for the thresholds centre ± T."""
     first = search.first()
     # A weak measurement with shifts of size ℓ has an overlap of 1 − ℓ²/8.
     step = np.sqrt(8 * max(1 - overlap(first.p0, first.p1)[0], 1e-300))
-    known, chain = repeated(search, T, first_grid(T, step))
+    known, chain = repeated(search, T, first_grid(T, step, centre))
     jumps = None
     for done in range(_MOST_ROUNDS):
         known, chain = _policy_iteration(search, known, known.N.nodes)
@@ -72,7 +72,7 @@ def solve(search: Search, T: float, rtol: float) -> Solution:
         error = unsettled + summed + np.maximum(np.append(doubt, 0), np.append(0, doubt))
         if (error <= rtol * N).all() or len(nodes) > _MOST_NODES:
             break
-        jumps = jumps or Jumps(T, search.rigid_shifts(choices))
+        jumps = jumps or Jumps(T, centre, search.rigid_shifts(choices))
         pieces = _pieces(chain, known.N, missed, doubt, summed, rtol)
         grid, _ = subdivided(nodes, pieces)
         grid = jumps.added(grid, nodes, np.flatnonzero(pieces > 1))

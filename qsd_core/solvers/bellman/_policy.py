@@ -28,7 +28,7 @@ def tabulate(search: Search, solution: Solution, rtol: float) -> Policy:
     choices = best_in_batches(search, N, [lower, upper], hints)
 
     # Across the narrowest cell N changes by much less than a copy, so idling never looks best.
-    narrowest = min(N.T, 30) * min(rtol / 4, 0.03 / N.values.max())
+    narrowest = min(N.T, 30) * min(rtol / 4, 0.03 * choices.copies.min() / N.values.max())
     pieces = np.minimum(_regret(N, choices) / (0.25 * rtol), (upper - lower) / narrowest)
     pieces[upper - lower < jump_width(N.T, rtol)] = 0
     pieces *= min(1, _MOST_NEW_CELLS / max(pieces.sum(), 1))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ... import _checks
-from ..._logodds import threshold
+from ..._logodds import Limits, threshold, thresholds
 from ...qubits._plane import Plane
 from ...states import StatePair
 from ...strategy import Strategy
@@ -23,8 +23,15 @@ def prepared(pair: StatePair, eps: float, rtol: float) -> tuple[Plane, float, fl
     return Plane(pair, purify=eps == 0), min(threshold(eps), CERTAIN), rtol
 
 
-def solved(name: str, search: Search, eps: float, rtol: float) -> Strategy:
+def extent(eps: Limits) -> tuple[float, float]:
+    """T, and the centre from which the thresholds lie at ±T."""
+    lower, upper = thresholds(eps)
+    return ((upper - lower) / 2, (upper + lower) / 2) if eps else (CERTAIN, 0.0)
+
+
+def solved(name: str, search: Search, eps: Limits, rtol: float) -> Strategy:
     """Solve Eq. 1. The policy is tabulated when it is first needed."""
-    solution = solve(search, min(threshold(eps), CERTAIN), rtol)
+    T, centre = extent(eps)
+    solution = solve(search, T, rtol, centre)
     policy = partial(tabulate, search, solution, rtol)
-    return Strategy(name, float(eps), solution.N.inside, solution.uncertainty, policy)
+    return Strategy(name, eps, solution.N.inside, solution.uncertainty, policy)

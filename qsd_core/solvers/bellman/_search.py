@@ -30,6 +30,11 @@ class Curve:
     def __call__(self, L: Floats) -> Floats:
         return np.interp(L, self.nodes, self.values, left=0.0, right=0.0)
 
+    @property
+    def centre(self) -> float:
+        """The L halfway between the thresholds."""
+        return float(self.nodes[0] + self.nodes[-1]) / 2
+
     def inside(self, L: Floats) -> Floats:
         """N at priors known to be undecided."""
         return np.interp(L, self.nodes, self.values)
@@ -80,7 +85,7 @@ class Lookahead:
         rows, priors = [], np.arange(self.size)
         for side, sign, feet in zip((0, -1), (1, -1), self.N.cliffs, strict=True):
             L = self.ends[side]
-            rows.append(sign * self.N.T - L)
+            rows.append(self.N.centre + sign * self.N.T - L)
             way = sign * (feet - L[:, None]) + slack(self.N.T) / 10
             near = (way > 0) & (way <= sign * reach[-1 - side])
             for turn in range(min(4, near.sum(axis=1).max())):
