@@ -1,7 +1,7 @@
 """Panels are plain functions of an Axes. The names of their other arguments say what they need.
 
 They may name any of the notebook's parameters, and `pair`, `rtol` and `at_paper`. An argument
-that defaults to True is a slow part, which a live picture starts without.
+that defaults to True is a slow part, which a live picture fills in after the rest.
 """
 
 from __future__ import annotations
@@ -16,7 +16,10 @@ from ._parameters import PAPER, Values, changed, pair_of
 Painter = Callable[[Any], Any]  # takes an Axes
 Panels = Mapping[str, Callable[..., Any]]
 
-ACCURATE, ROUGH = 1e-3, 2e-2
+ACCURATE = 1e-3  # the rtol of stills and saved figures,
+ROUGH = 2e-2  # of a live picture at rest,
+DRAFT = 0.2  # and of one whose slider is moving
+
 _STATES = {"s", "x", "d0", "d1"}
 
 
@@ -27,8 +30,8 @@ def needs(panels: Panels) -> set[str]:
     return names | _STATES if "pair" in names else names
 
 
-def switches(panels: Panels) -> list[str]:
-    """The slow parts."""
+def slow_parts(panels: Panels) -> list[str]:
+    """The arguments that default to True."""
     arguments = (p for panel in panels.values() for p in signature(panel).parameters.values())
     return list(dict.fromkeys(p.name for p in arguments if p.default is True))
 
@@ -38,9 +41,13 @@ def at_paper(notebook: str, values: Values) -> bool:
     return not changed(notebook, values).keys() & (PAPER.get(notebook, {}).keys() - {"q"})
 
 
-def painters(notebook: str, panels: Panels, values: Values, rtol: float) -> dict[str, Painter]:
-    """The panels, with their arguments filled in."""
+def painters(
+    notebook: str, panels: Panels, values: Values, rtol: float, slow: bool = True
+) -> dict[str, Painter]:
+    """The panels, with their arguments filled in, and with or without their slow parts."""
     known = {**values, "rtol": rtol, "at_paper": at_paper(notebook, values)}
+    if not slow:
+        known |= dict.fromkeys(slow_parts(panels), False)
     if "pair" in needs(panels):
         known["pair"] = pair_of(values)
     return {
@@ -50,5 +57,5 @@ def painters(notebook: str, panels: Panels, values: Values, rtol: float) -> dict
 
 
 def in_a_row(panels: Panels) -> list[list[str]]:
-    """The layout of a live picture. A single panel takes the width of two."""
+    """The layout of a still. A single panel takes the width of two."""
     return [list(panels) * (2 if len(panels) == 1 else 1)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -24,24 +25,29 @@ PAPER: dict[str, dict[str, float]] = {
     "figS2": {"eps": 0.05, "q": 0.5, "x": pi / 6},
     "playground": {**_EXPERIMENT, "eps": 1e-4, "d0": 0, "d1": 0},
     "game": {"eps": 0.01, "q": 0.5, "d0": 0.01, "d1": 0.001, "x": pi / 6},
+    "lecture": {"eps": 1e-4, "q": 0.5, "s": 0.05},
     "beyond": {**_EXPERIMENT, "eps": 1e-4},
 }
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """`default` is our choice for what the paper leaves open. `stops` are a slider's positions."""
+    """`default` is our choice for what the paper leaves open.
+
+    A slider has its positions at `stops`, and is labelled with the `words` and the `symbol`.
+    """
 
     check: Callable[[str, Any], Any]
     default: Any = None
     symbol: str = ""
     stops: Sequence[float] = ()
     angle: bool = False
+    words: str = ""
 
     def text(self, value: Any) -> str:
         """The value as a reader sees it."""
         if isinstance(value, float):
-            return f"{degrees(value):.4g}°" if self.angle else f"{value:.12g}"
+            return f"{degrees(value):.8g}°" if self.angle else repr(value).removesuffix(".0")
         return str(value)
 
 
@@ -67,22 +73,54 @@ def _efficiencies(name: str, value: Any) -> tuple[float, ...]:
     return Device(efficiencies=value).efficiencies
 
 
+def _two_names(name: str, value: Any) -> str | tuple[str, ...]:
+    if not value:
+        return ""
+    names = next(csv.reader([value], skipinitialspace=True)) if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or len(names) != 2:
+        raise ValueError(f"{name} must be two names, as in 'dark, bright'; got {value!r}")
+    return tuple(str(one).strip() for one in names)
+
+
+def _decimal_mark(name: str, value: Any) -> str:
+    if value not in (None, "", ".", ","):
+        raise ValueError(f"{name} must be '.' or ','; got {value!r}")
+    return value or ""
+
+
 def _decades(first: int, last: int) -> list[float]:
-    return [float(f"{digit}e{power}") for power in range(first, last + 1) for digit in (1, 2, 5)]
+    digits = 1, 1.5, 2, 3, 5, 7
+    return [float(f"{digit}e{power}") for power in range(first, last + 1) for digit in digits]
 
 
-_NOISE = [0, *_decades(-4, -2), *(i / 20 for i in range(2, 21))]
-_PRIORS = [1e-4, 1e-3, *(i / 100 for i in range(1, 100)), 0.999, 0.9999]
-_QUARTERS = [radians(i / 4) for i in range(-20, 81)]
+def _steps(first: int, last: int, per_unit: int) -> list[float]:
+    return [i / per_unit for i in range(first, last + 1)]
+
+
+def _slider(words: str, symbol: str, stops: Sequence[float], **rest: Any) -> Parameter:
+    return Parameter(words=words, symbol=symbol, stops=stops, **{"check": _between(0, 1), **rest})
+
+
+def _angle_slider(words: str, symbol: str, in_degrees: Sequence[float], **rest: Any) -> Parameter:
+    stops = [radians(stop) for stop in in_degrees]
+    return _slider(words, symbol, stops, angle=True, **{"check": _between(-pi, pi), **rest})
+
+
+_NOISE = [0, *_decades(-4, -2), *_steps(4, 40, 40)]
 PARAMETERS = {
-    "eps": Parameter(_eps, None, "ε", [*_decades(-12, -2), 0.1, 0.2, 0.4]),
-    "q": Parameter(_between(0, 1), None, "q", _PRIORS),
-    "d0": Parameter(_between(0, 1), None, "d₀", _NOISE),
-    "d1": Parameter(_between(0, 1), None, "d₁", _NOISE),
-    "s": Parameter(_between(0, 1), None, "s", [i / 100 for i in range(51)]),
-    "x": Parameter(_between(0.01, pi / 2), None, "x", [radians(i) for i in range(5, 91)], True),
-    "theta": Parameter(_between(-pi, pi), radians(15), "θ", _QUARTERS, True),
-    "tilt": Parameter(_between(-10, 10), 0.0, "tilt", [i / 20 for i in range(-20, 21)]),
+    "eps": _slider("allowed error", "ε", [*_decades(-12, -2), *_steps(2, 8, 20)], check=_eps),
+    "q": _slider("prior", "q", [1e-4, 1e-3, *_steps(1, 99, 100), 0.999, 0.9999]),
+    "d0": _slider("noise in ρ₀", "d₀", _NOISE),
+    "d1": _slider("noise in ρ₁", "d₁", _NOISE),
+    "s": _slider("mixing", "s", _steps(0, 100, 200)),
+    "x": _angle_slider("kets' angle", "x", range(5, 91), check=_between(0.01, pi / 2)),
+    "theta": _angle_slider("measured angle", "θ", _steps(-20, 80, 4), default=radians(15)),
+    "polarizer": _angle_slider("polarizer", "θ", range(181), default=radians(30)),
+    "tilt": _slider("tilt", "a", _steps(-40, 40, 40), check=_between(-10, 10), default=0.0),
+    "bias": _slider("coin's bias", "p", _steps(51, 99, 100), check=_between(0.51, 1), default=0.7),
+    "tosses": _slider(
+        "tosses", "n", range(61), check=partial(_checks.whole, low=0, high=60), default=10
+    ),
     "visibility": Parameter(_between(0, 1), Device.visibility),
     "plate_error": Parameter(_between(0, 1), Device.plate_error, angle=True),
     "efficiencies": Parameter(_efficiencies, Device.efficiencies),
@@ -91,6 +129,8 @@ PARAMETERS = {
     "runs": Parameter(partial(_checks.whole, low=1000, high=1e8), 10**6),
     "seed": Parameter(partial(_checks.whole, low=0, high=2**32), 0),
     "counts": Parameter(_path, ""),
+    "hypotheses": Parameter(_two_names, ""),
+    "decimal": Parameter(_decimal_mark, ""),
     "out": Parameter(_path, ""),
 }
 
@@ -101,7 +141,7 @@ def checked(values: Values) -> dict[str, Any]:
     for name, value in values.items():
         if name in PARAMETERS:
             check = PARAMETERS[name].check
-            result[name] = check(name, value if check is _path else _number(value))
+            result[name] = check(name, value if check in (_path, _two_names) else _number(value))
     return result
 
 

@@ -16,7 +16,11 @@ from qsd_core.states import StatePair
 from ._panels import ACCURATE, Panels, at_paper, in_a_row, painters
 from ._parameters import PAPER, PARAMETERS, Values, changed, checked, pair_of
 from .figures._canvas import Canvas, Rows
+from .figures._screen import Screen
 from .widgets._game import Game
+
+_PROJECTED = {"lecture"}  # the notebooks whose pictures have large type
+_STILL_WIDTH = 860  # pixels, as wide as a live picture on a laptop
 
 
 class Sheet:
@@ -29,6 +33,8 @@ class Sheet:
     def __init__(self, name: str, **parameters: Any) -> None:
         self._name = name
         self._values = checked(parameters)
+        self._alt = f"A figure of the notebook {name}"
+        self._has_gone_live = False
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._values:
@@ -52,23 +58,19 @@ class Sheet:
     def live(self, **panels: Callable[..., Any]) -> None:
         """Draw the panels with sliders, or without them if nobody is there to move one."""
         if not _attended():
-            return self.show(**panels)
-        from .widgets._live import Live
+            return self._still(panels, self._values)
+        from .widgets._live import Live  # batch runs need not load the widgets
 
-        display(Live(self._name, panels, self._values).widget)
+        self._display(Live(self._name, panels, self._values, self._screen(panels)))
 
     def play(self, **panels: Callable[..., Any]) -> None:
-        """The classroom game, whose panels take `game`. Unattended, it plays itself."""
-        if _attended():
-            from .widgets._live_game import LiveGame
+        """The classroom game, whose panels take `game`. Unattended, it plays a few moves itself."""
+        if not _attended():
+            game = Game.under_way(self.pair, self.eps, self.q, self._values.get("seed"))
+            return self._still(panels, {**self._values, "game": game})
+        from .widgets._live_game import LiveGame
 
-            display(LiveGame(self._name, panels, self._values).widget)
-            return
-        game = Game(self.pair, self.eps, self.q, self._values.get("seed"))
-        while game.verdict is None:
-            game.measure()
-        game.play_many()
-        self._shown(in_a_row(panels), panels, {**self._values, "game": game})
+        self._display(LiveGame(self._name, panels, self._values, self._screen(panels)))
 
     def save(self, figure: str, layout: str, caption: str, **panels: Callable[..., Any]) -> None:
         """Draw a whole figure and, if the parameter `out` names a folder, write it there.
@@ -107,9 +109,24 @@ class Sheet:
             if name in PAPER.get(self._name, {})
         ]
         if stamp and others:  # the file may travel without its report
-            canvas.figure.text(0.005, 0.003, f"Not the paper's values: {', '.join(others)}", size=7)
-        display(Image(canvas.png(), alt=f"A figure of the notebook {self._name}"))
+            canvas.note(f"Not the paper's values: {', '.join(others)}")
+        display(Image(canvas.png(), alt=self._alt))
         return canvas
+
+    def _screen(self, panels: Panels) -> Screen:
+        return Screen(list(panels), large_type=self._name in _PROJECTED)
+
+    def _still(self, panels: Panels, values: Values) -> None:
+        picture = self._screen(panels).still(painters(self._name, panels, values, ACCURATE))
+        display(Image(picture, alt=self._alt, width=_STILL_WIDTH))
+
+    def _display(self, live: Any) -> None:
+        from .widgets._output import display_live
+
+        if self._name in _PROJECTED:
+            live.widget.add_class("qsd-large")
+        display_live(live, self._alt, first=not self._has_gone_live)
+        self._has_gone_live = True
 
 
 def _attended() -> bool:

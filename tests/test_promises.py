@@ -9,8 +9,8 @@ import sys
 import pytest
 
 import qsd_core as qsd
+from qsd_companion.runner._index import index_page
 from qsd_companion.runner._output import Output
-from qsd_companion.runner._report import index_page
 from tests.support.states import ROOT, follow_table
 from tests.support.surface import surface
 

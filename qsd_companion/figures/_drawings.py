@@ -103,9 +103,9 @@ def draw_table(ax: Axes, rows: Sequence[Sequence[Any]], size: float = 7.5) -> li
     widths = np.array([max(map(len, column)) + 2 for column in zip(*cells, strict=True)])
     centres = (widths.cumsum() - widths / 2) / widths.sum()
     for y, row in enumerate(cells):
-        ax.text(0.005, y, row[0], size=size, va="center")
+        ax.text(0.005, y, row[0], size=size, va="center", parse_math=False)
         for x, cell in zip(centres[1:], row[1:], strict=True):
-            ax.text(x, y, cell, size=size, **_CENTRED)
+            ax.text(x, y, cell, size=size, parse_math=False, **_CENTRED)
     ax.hlines([-0.5, 0.5, len(rows) - 0.5], 0, 1, color="black", lw=[0.9, 0.5, 0.9], clip_on=False)
     ax.set(xlim=(0, 1), ylim=(len(rows) - 0.5, -0.5))
     ax.set_axis_off()

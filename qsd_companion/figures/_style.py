@@ -35,11 +35,13 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Draw inside this, so that the user's own Matplotlib settings stay as they are.
+    """Draw inside this: the user's Matplotlib settings neither show nor change.
 
-    JupyterLab may handle a slider in one thread while a cell draws in another, hence the lock.
+    The settings are global, hence the lock.
     """
-    with _DRAWING, mpl.rc_context(_STYLE):
+    with _DRAWING, mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
         yield
 
 

@@ -1,29 +1,69 @@
-"""A notebook's live panels, built in this process so that their failures are not swallowed."""
+"""A notebook's code and live panels, run in this process so that failures are not swallowed."""
 
+import asyncio
 import json
 from unittest.mock import patch
 
 from qsd_companion import Sheet
 from qsd_companion.runner._notebooks import notebooks
-from qsd_companion.widgets._live import Live
+from qsd_companion.widgets import _live
 from qsd_companion.widgets._live_game import LiveGame
 
-LIVE = ["fig1", "fig2", "fig3", "figS1", "figS2", "figS3", "playground", "game"]
+LOOP = asyncio.new_event_loop()
+
+
+def cells(name):
+    return json.loads(notebooks()[name].path.read_text(encoding="utf-8"))["cells"]
+
+
+def code(name):
+    return ["".join(cell["source"]) for cell in cells(name) if cell["cell_type"] == "code"]
+
+
+def is_live(text):
+    return "sheet.live(" in text or "sheet.play(" in text
+
+
+def made_live(sheet, panels, kind=_live.Live):
+    """What `sheet.live` would display in JupyterLab."""
+
+    async def make():
+        return kind(sheet._name, panels, sheet._values, sheet._screen(panels))
+
+    return LOOP.run_until_complete(make())
+
+
+def settle(live):
+    """Let a live picture finish following its controls, without its pauses."""
+
+    async def finish():
+        await asyncio.sleep(0)
+        await live.drawing
+
+    with patch.multiple(_live, _REST=0, _SETTLE=0):
+        LOOP.run_until_complete(finish())
+
+
+def first_reaction(live):
+    """Let a live picture draw what it draws during a drag, and no more."""
+    for _ in range(2):
+        LOOP.run_until_complete(asyncio.sleep(0))
+    live.drawing.cancel()
+    LOOP.run_until_complete(asyncio.sleep(0))
 
 
 def live_panels(name):
     """Run the notebook's code as far as its last live panel, and return them all."""
-    cells = json.loads(notebooks()[name].path.read_text(encoding="utf-8"))["cells"]
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    last = max(i for i, text in enumerate(code) if "sheet.live(" in text or "sheet.play(" in text)
+    texts = code(name)
+    last = max((i for i, text in enumerate(texts) if is_live(text)), default=-1)
     found, namespace = [], {}
 
     def collector(kind):
-        return lambda sheet, **panels: found.append(kind(name, panels, sheet._values))
+        return lambda sheet, **panels: found.append(made_live(sheet, panels, kind))
 
     with patch.multiple(
-        Sheet, live=collector(Live), play=collector(LiveGame), show=lambda *_, **__: None
+        Sheet, live=collector(_live.Live), play=collector(LiveGame), show=lambda *_, **__: None
     ):
-        for text in code[: last + 1]:
+        for text in texts[: last + 1]:
             exec(text, namespace)
     return found
