@@ -11,6 +11,7 @@ from .experiment._trials import Trials, simulate
 from .files._counts import read_counts
 from .measurements import Measurement, MeasurementSet
 from .solvers._adaptive import goa, goa_collective, goac, goal
+from .solvers.certificate._search import certify
 from .solvers.fixed._gofc import gofc
 from .solvers.fixed._gofl import gofl
 from .states import StatePair, depolarized_pair, mixture_pair, pure_pair
@@ -25,6 +26,7 @@ __all__ = [
     "StatePair",
     "Strategy",
     "Trials",
+    "certify",
     "depolarized_pair",
     "experiment",
     "goa",
