@@ -7,6 +7,7 @@ docs/api.md lists what is public.
 """
 
 from . import experiment, solvers, theory
+from .experiment._evaluation import evaluate
 from .experiment._trials import Trials, simulate
 from .files._counts import read_counts
 from .measurements import Measurement, MeasurementSet
@@ -28,6 +29,7 @@ __all__ = [
     "Trials",
     "certify",
     "depolarized_pair",
+    "evaluate",
     "experiment",
     "goa",
     "goa_collective",

@@ -1,7 +1,8 @@
 """The laboratory: the photonic set-up, its calibration, and what a strategy does on it.
 
 `_optics` is the ideal set-up, `_device` adds imperfections, and `_settings` names what it measures.
-`_trials` runs a strategy, and `_resampling` says how far finite counts can be trusted.
+`_dynamics` puts a strategy on a device. `_trials` samples its runs, `_evaluation` computes their
+distribution (with `_gridded`), and `_resampling` says how far finite counts can be trusted.
 """
 
 from ..files._controller import write_table

@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from functools import partial
 
 import numpy as np
 
-from .. import _checks
+from .. import _checks, _progress
 from .._arrays import Floats, Ints, Mask
-from .._logodds import edge, log_odds, shifts
-from ..measurements import Measurement, MeasurementSet, born
-from ..states import StatePair
-from ..strategy import Policy, Strategy
+from .._logodds import log_odds
+from ..strategy import Strategy
+from ._dynamics import AnyDevice, Dynamics
 
 _BATCH = 2**15  # runs advanced together: few enough to stay in the cache
-_BINS = 2**17
-
-
-class Apparatus(Protocol):
-    """Anything that can say what really happens when a measurement is asked for."""
-
-    def probabilities(self, measurement: Measurement) -> tuple[Floats, Floats]:
-        """The true outcome probabilities under ρ₀ and under ρ₁."""
+_BINS = 2**17  # so many that few of them hold one of a policy's cuts
+_PATIENCE = 200  # a run this many times longer than promised is taken never to end
 
 
 @dataclass(frozen=True)
@@ -53,7 +47,7 @@ def simulate(
     q: float,
     runs: int = 10**6,
     seed: int | None = 0,
-    device: MeasurementSet | StatePair | Apparatus | None = None,
+    device: AnyDevice | None = None,
 ) -> Trials:
     """Draw ρ₀ with probability q, else ρ₁, and follow the strategy to its verdict, `runs` times.
 
@@ -61,85 +55,46 @@ def simulate(
     is given, the outcomes come from it instead, so the true cost and error rate show. It may be a
     MeasurementSet with the same labels, the StatePair really sent, or an `experiment.Device`.
     """
-    if not isinstance(strategy, Strategy):
-        raise ValueError(f"strategy must be a Strategy; got {type(strategy).__name__}")
     q, runs = _checks.prior(q), _checks.whole("runs", runs, 1, 1e9)
     rng = np.random.default_rng(None if seed is None else _checks.whole("seed", seed, 0))
-    policy = strategy._policy
-    walk = _Walk(policy, true_probabilities(policy, device), edge(strategy.eps))
-    L = float(log_odds(q, strategy.eps))
-    patience = int(10_000 + 200 * strategy.copies(0.5) / policy.copies.min())
+    dynamics = Dynamics(strategy, device)
+    sampler, L = _Sampler(dynamics), float(log_odds(q, strategy.eps))
 
-    copies = np.zeros(runs, int if (policy.copies % 1 == 0).all() else float)
+    copies = np.zeros(runs, int if (dynamics.policy.copies % 1 == 0).all() else float)
     wrong = np.zeros(runs, bool)
     for start in range(0, runs, _BATCH):
         part = slice(start, min(start + _BATCH, runs))
         truth = rng.random(part.stop - start) >= q
-        copies[part], final = walk.finish(np.full(len(truth), L), truth, rng, patience)
-        wrong[part] = (final < 0) != truth
+        report = partial(_progress.report, "simulating", start, runs)
+        copies[part], final = sampler.finish(np.full(len(truth), L), truth, rng, report)
+        wrong[part] = dynamics.verdict(final) != truth
     return Trials(copies, wrong)
 
 
-def true_probabilities(
-    policy: Policy, device: MeasurementSet | StatePair | Apparatus | None
-) -> Floats:
-    """p[h, setting, outcome] on the device."""
-    if device is None:
-        return np.stack([policy.p0, policy.p1])
-    p = np.zeros((2, *policy.p0.shape))
-    for i in range(len(policy.copies)):
-        m = policy.measurement(i)
-        p[:, i, : len(m.p0)] = _on_device(m, device)
-    return p
+class _Sampler:
+    """Draws the outcomes of many runs at once, from flat tables."""
 
-
-def _on_device(m: Measurement, device: MeasurementSet | StatePair | Apparatus) -> Floats:
-    if isinstance(device, MeasurementSet):
-        try:
-            true = device[m.label]
-        except KeyError:
-            raise ValueError(f"the device has no setting labelled {m.label!r}") from None
-        if len(true.p0) != len(m.p0):
-            raise ValueError(
-                f"{m.label!r} has {len(m.p0)} outcomes, but {len(true.p0)} on the device"
-            )
-        same_names = sorted(true.outcomes) == sorted(m.outcomes)
-        order = [true.outcomes.index(name) for name in m.outcomes] if same_names else slice(None)
-        return np.array([true.p0[order], true.p1[order]])
-    if isinstance(device, StatePair):
-        if m.operators is None or len(m.operators[0]) != len(device.rho0) ** m.copies:
-            raise ValueError(f"{m.label!r} has no operators that fit the device's states")
-        return np.array(born(device, m.operators, int(m.copies)))
-    if not hasattr(device, "probabilities"):
-        raise ValueError(
-            f"device must be a MeasurementSet, a StatePair or a Device; got {type(device).__name__}"
-        )
-    return np.array(device.probabilities(m))
-
-
-class _Walk:
-    """A policy as flat tables, for advancing many runs at once."""
-
-    def __init__(self, policy: Policy, p: Floats, stop: float) -> None:
-        self._policy, self._stop = policy, stop
-        self._outcomes = p.shape[2]
-        self._shifts = shifts(policy.p0, policy.p1).ravel()
-        cumulative = p.cumsum(axis=2)
-        self._bounds = (cumulative / cumulative[..., -1:]).reshape(-1, p.shape[2]).T[:-1].copy()
+    def __init__(self, dynamics: Dynamics) -> None:
+        self._dynamics, self._policy = dynamics, dynamics.policy
+        self._outcomes, self._shifts = dynamics.p.shape[2], dynamics.shifts.ravel()
+        cumulative = dynamics.p.cumsum(axis=2).reshape(-1, self._outcomes)
+        self._bounds = (cumulative[:, :-1] / cumulative[:, -1:]).T.copy()  # [outcome, row]
         # Even bins replace the binary search, except in the few bins that hold a cut (marked −1).
-        self._reach = np.abs(policy.cuts).max(initial=0) + 1
-        bins = np.bincount(self._bin(policy.cuts), minlength=_BINS + 1)
-        self._guide = np.where(bins, -1, policy.settings[bins.cumsum()]).astype(np.int32)
+        self._reach = np.abs(self._policy.cuts).max(initial=0) + 1
+        cuts = np.bincount(self._bin(self._policy.cuts), minlength=_BINS + 1)
+        self._guide = np.where(cuts, -1, self._policy.settings[cuts.cumsum()]).astype(np.int32)
 
     def finish(
-        self, L: Floats, truth: Mask, rng: np.random.Generator, patience: int
+        self, L: Floats, truth: Mask, rng: np.random.Generator, report: Callable[[], None]
     ) -> tuple[Floats, Floats]:
         """The copies used and the final log-odds of each run."""
         copies, final = np.zeros(len(L)), L.copy()
         index, spent = np.arange(len(L)), np.zeros(len(L))
         offset = truth * len(self._policy.copies)
+        patience = int(_PATIENCE * (50 + self._dynamics.steps))
         for _ in range(patience):
-            undecided = np.abs(L) < self._stop
+            report()
+            undecided = self._dynamics.undecided(L)
             if not undecided.all():
                 done, going = np.flatnonzero(~undecided), np.flatnonzero(undecided)
                 copies[index[done]], final[index[done]] = spent[done], L[done]

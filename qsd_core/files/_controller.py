@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from .._arrays import Matrix
-from .._logodds import edge, shifts
+from .._logodds import shifts
 from ..measurements import Measurement
 from ..strategy import Strategy
 from ._writing import PathLike, csv_text, write_keeping
@@ -28,9 +28,9 @@ def write_table(strategy: Strategy, path: PathLike) -> None:
 
 
 def _rows(strategy: Strategy) -> Iterator[list[object]]:
-    policy, stop = strategy._policy, min(edge(strategy.eps), 1000.0)
-    start = float(np.nextafter(-stop, 0))
-    cuts = [start, *policy.cuts[np.abs(policy.cuts) < -start].tolist(), stop]
+    policy, (lower, stop) = strategy._policy, np.clip(strategy._edges, -1e3, 1e3).tolist()
+    start = float(np.nextafter(lower, np.inf))  # a range includes its lower end
+    cuts = [start, *policy.cuts[(start < policy.cuts) & (policy.cuts < stop)].tolist(), stop]
     yield [*_range(-np.inf, start), 1, *[""] * 5]
     for low, high in zip(cuts, cuts[1:], strict=False):
         m = policy.measurement(int(policy.setting(low)))

@@ -54,7 +54,7 @@ def four_step_search(g: ArrayLike) -> FourSteps:
         tilt = cosine * np.cos(middle) + sine * np.sin(middle) - np.cos(theta[j] - theta[i])
         tilt *= 1 if narrow else -1  # ±cos(2θ − θ₁ − θ₂), less its value at the two minima
         A = (g[empty] - g[i]) / -tilt[empty]
-        g = g + A.min() * tilt
+        g = g + A.min() * (tilt - tilt.mean())  # the cosine alone, with no constant
         lowest = np.sort([i, j, empty[A.argmin()]])
         number = 3 if narrow else 4
         earlier = steps.pop().repeats if steps[-1].number == number else 0

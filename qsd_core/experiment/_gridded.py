@@ -1,0 +1,123 @@
+"""Runs as a Markov chain on a grid of log-odds, under each of the two states.
+
+A run that lands between two nodes is shared between them as by one more, very weak measurement,
+which keeps Bayes' rule and so the error rate. The copies spent are counted in ticks of a clock.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from .. import _progress
+from .._arrays import Floats, Ints
+from ._dynamics import TIE, Dynamics, Groups
+
+_NODES_PER_SHIFT = 25  # the sharing then changes the mean by 0.03 %
+_NODES = 5000, 30_000  # the fewest, if there are four outcomes, and the most
+_FINE_TICKS = 4096  # the clock counts single copies for this long,
+_RESOLUTION = 200  # and then a tick is 1/200 of the copies spent
+
+
+class Gridded:
+    """The chain. Its states are the nodes under ρ₀, then under ρ₁. Runs end at the nodes ±∞."""
+
+    def __init__(self, dynamics: Dynamics, L: float, fineness: float) -> None:
+        self._dynamics, self._nodes = dynamics, _nodes(dynamics, L, fineness)
+        setting = dynamics.policy.setting(self._nodes)
+        self._going = np.tile(np.isfinite(self._nodes), 2)
+        self._cost = cost = np.tile(dynamics.policy.copies[setting], 2)
+        to, share = self._shared(self._nodes[1:-1, None] + dynamics.shifts[setting[1:-1]])
+        chance = share * dynamics.p[:, setting[1:-1]]
+        source = np.broadcast_to(np.flatnonzero(self._going).reshape(2, -1, 1), to.shape)
+        entries = chance[chance > 0], (to[chance > 0], source[chance > 0])
+        self._moves = sparse.csr_array(entries, (len(cost), len(cost)))  # [to state, from state]
+        self._unit = _common_unit(cost, cost.max() / 256) or cost.max() / 32
+
+    def totals(self, L: float) -> tuple[Floats, Floats]:
+        """The mean copies and the error rate under each state, from L."""
+        to, share = self._shared(np.array([L]))
+        start = np.bincount(to.ravel(), share.ravel(), len(self._cost))
+        visits = _repeated(self._moves).solve(start).reshape(2, -1)
+        return visits[:, 1:-1] @ self._cost[1 : len(self._nodes) - 1], visits[[0, 1], [0, -1]]
+
+    def advanced(self, runs: Groups, cap: float) -> Groups:
+        """The runs some ticks later. A time between two ticks is shared between them too."""
+        unit, states = self._unit, np.arange(len(self._cost))
+        start, ticks = unit * (runs.spent.min() / unit + 1e-6).astype(int), 64
+        coarse = min(start / _RESOLUTION, (cap - start) / ticks) * (start >= _FINE_TICKS * unit)
+        tick = unit * max(1, coarse // unit)
+        delay, late = _whole_and_rest(self._cost / tick)
+        ticks += 4 * delay.max()
+        due = runs.spent < start + tick * ticks
+        waiting, finishing = np.zeros((2, ticks + delay.max() + 2, len(states)))  # [tick, state]
+        to, share = self._shared(runs.L[due])
+        when, after = _whole_and_rest((runs.spent[due] - start) / tick)
+        for step, part in enumerate([1 - after, after]):
+            np.add.at(waiting, (when + step, to), share * runs.chance[:, due] * part)
+
+        at_once = (1 - late) * (delay == 0)  # a measurement shorter than a tick may end within it
+        within_tick = _repeated(self._moves * at_once) if at_once.any() else None
+        for t in range(len(waiting)):
+            _progress.report("evaluating")
+            waiting[t] += self._moves @ finishing[t]
+            if t < ticks:
+                allowed = self._going & (start + t * tick + self._cost * (1 - 1e-7) <= cap)
+                begun = waiting[t] * allowed
+                waiting[t] -= begun
+                if within_tick:
+                    begun = within_tick.solve(begun)
+                    waiting[t] += begun * ~self._going
+                ends = (t + delay) * len(states) + states
+                finishing.ravel()[ends] += begun * (1 - late)
+                finishing.ravel()[ends + len(states)] += begun * late
+        chance = waiting.reshape(len(waiting), 2, -1).swapaxes(0, 1)
+        when, node = np.nonzero(chance.any(axis=0))
+        spent = np.minimum(start + tick * when, cap)
+        return Groups.joined([runs[~due], Groups(self._nodes[node], spent, chance[:, when, node])])
+
+    def _shared(self, L: Floats) -> tuple[Ints, Floats]:
+        """The states [side, h, …] on either side of L, and the share that each gets."""
+        nodes, inside = self._nodes, L.clip(self._nodes[1], self._nodes[-2])
+        below = np.searchsorted(nodes[2:-2], inside) + 1
+        past, width = inside - nodes[below], nodes[below + 1] - nodes[below]
+        upper = np.array([np.expm1(s * past) / np.expm1(s * width) for s in (-1, 1)])
+        end = np.where(self._dynamics.verdict(L), 0, len(nodes) - 1)
+        node = np.where(self._dynamics.undecided(L), [below, below + 1], end)
+        return np.stack([node, node + len(nodes)], axis=1), np.array([1 - upper, upper])
+
+
+def _nodes(dynamics: Dynamics, L: float, fineness: float) -> Floats:
+    """Even nodes through L, on the shifts' lattice if they have one, and two at each cut."""
+    low, high = dynamics.span
+    shifts_across = np.sqrt((high - low + 4) * dynamics.steps)  # as for a diffusion with drift
+    count = max(_NODES_PER_SHIFT * shifts_across, _NODES[0] * 4 / max(dynamics.p.shape[2], 4))
+    step, sizes = (high - low) / (fineness * min(count, _NODES[1])), np.abs(dynamics.shifts)
+    if lattice := _common_unit(sizes[(sizes > step / 2) & (sizes < high - low)], step):
+        step = lattice / round(lattice / step)
+    even = L + step * np.arange(np.ceil((low - L) / step), (high - L) / step)
+    cuts = dynamics.policy.cuts
+    cuts = np.append(cuts[:: 4 * len(cuts) // len(even) + 1], [low, TIE, high])
+    nodes = np.unique(np.concatenate([even, cuts - 1e-12, cuts + 1e-12]))
+    return np.concatenate([[-np.inf], nodes[dynamics.undecided(nodes)], [np.inf]])
+
+
+def _common_unit(values: Floats, smallest: float) -> float | None:
+    """The largest number, not below `smallest`, of which the values are whole multiples."""
+    values = np.unique(values)[:100]
+    units = values[:1] / np.arange(1, values[:1].sum() / smallest + 1e-6)
+    fits = units[~_whole_and_rest(values / units[:, None])[1].any(axis=1)]
+    return float(fits[0]) if len(fits) else None
+
+
+def _whole_and_rest(x: Floats) -> tuple[Ints, Floats]:
+    """x as a whole number and a fraction, where rounding errors make no fraction."""
+    whole = np.floor(x + 1e-6).astype(int)
+    return whole, np.where(x - whole < 1e-6, 0, x - whole)
+
+
+def _repeated(moves: sparse.sparray) -> SuperLU:
+    """Solves for (1 + moves + moves² + …) x. Without pivoting, tiny entries keep their accuracy."""
+    matrix = sparse.csc_array(sparse.eye_array(moves.shape[0]) - moves)
+    return splu(matrix, "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
