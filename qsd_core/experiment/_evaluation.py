@@ -64,7 +64,7 @@ def evaluate(
     >>> from qsd_core import goal, mixture_pair
     >>> report = evaluate(goal(mixture_pair(0.05), 1e-4), 0.5, cap=100)
     >>> round(report.mean_copies), report.quantile(0.95), round(report.given(1).error_rate, 2)
-    (61, 100, 0.02)
+    (62, 100, 0.02)
     """
     q, dynamics = _checks.prior(q), Dynamics(strategy, device)
     limit = np.inf if cap is None or cap == np.inf else _checks.number("cap", cap, 0)

@@ -114,10 +114,10 @@ def _common_unit(values: Floats, smallest: float) -> float | None:
 def _whole_and_rest(x: Floats) -> tuple[Ints, Floats]:
     """x as a whole number and a fraction, where rounding errors make no fraction."""
     whole = np.floor(x + 1e-6).astype(int)
-    return whole, np.where(x - whole < 1e-6, 0, x - whole)
+    return whole, np.where(x - whole < 1e-6 * np.sign(whole), 0, x - whole)
 
 
 def _repeated(moves: sparse.sparray) -> SuperLU:
     """Solves for (1 + moves + moves² + …) x. Without pivoting, tiny entries keep their accuracy."""
     matrix = sparse.csc_array(sparse.eye_array(moves.shape[0]) - moves)
-    return splu(matrix, "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
+    return splu(matrix, diag_pivot_thresh=0, relax=1, panel_size=1)
