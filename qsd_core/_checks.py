@@ -18,10 +18,10 @@ _LEAST_UNDECIDED = 1e-8  # thresholds any closer together are lost in rounding
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float in [low, high]."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise ValueError(f"{name} must be a finite number; got {value!r}")
+        raise ValueError(f"{name} must be a finite number; got {value!r:.60}")
     if not low <= float(value) <= high:
         raise ValueError(f"{name} must be in [{low:g}, {high:g}]; got {float(value)!r}")
     return float(value)
@@ -87,7 +87,7 @@ def prior(q: object) -> float:
 def priors(q: ArrayLike) -> Floats:
     """Return one prior or many as an array."""
     array = np.asarray(q)
-    if array.dtype.kind not in "fiu":
+    if array.dtype.kind not in "fiu" or np.ma.is_masked(q):
         raise ValueError(f"the prior q must be a number or an array of numbers; got {q!r}")
     bad = ~((array >= 0) & (array <= 1))
     if bad.any():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, reduce
@@ -12,9 +13,12 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Matrix
 from ._checks import number
-from .states import StatePair, as_array, checked_pair, positive_part
+from ._inputs import as_array, by_outcome, has_labels, label_of
+from ._tallies import ROUNDING, are_frequencies, tally, warn_if_thin
+from .states import StatePair, checked_pair, positive_part
 
 _COMPLETENESS_NOISE = 2e-3
+ONLY_SETTING = "readout"  # the label where the data name none
 
 
 class Measurement:
@@ -23,13 +27,14 @@ class Measurement:
     `outcomes` names the outcomes. `angles` holds θ where the measurement has one: the direction
     of each element on one copy, or the one angle of the paper's two-copy family. `counts` holds
     the calibration counts[hypothesis, outcome] where the probabilities come from some.
+    Mappings and pandas Series are matched by label.
     """
 
     def __init__(
         self,
         copies: float,
-        p0: ArrayLike,
-        p1: ArrayLike,
+        p0: ArrayLike | Mapping[Any, float],
+        p1: ArrayLike | Mapping[Any, float],
         label: str = "",
         outcomes: Sequence[str] | None = None,
     ) -> None:
@@ -38,6 +43,8 @@ class Measurement:
         if cost <= 0:
             raise ValueError(f"copies of {self.label!r} must be positive; got {copies!r}")
         self.copies = int(cost) if cost.is_integer() else cost
+        if has_labels(p0) or has_labels(p1):
+            outcomes, p0, p1 = by_outcome(f"p0 and p1 of {self.label!r}", p0, p1, outcomes)
         self.p0 = _distribution(f"p0 of {self.label!r}", p0)
         self.p1 = _distribution(f"p1 of {self.label!r}", p1)
         self.outcomes = tuple(map(str, range(len(self.p0)) if outcomes is None else outcomes))
@@ -99,6 +106,31 @@ class MeasurementSet:
         result._pair = pair
         return result
 
+    @staticmethod
+    def from_counts(
+        counts: Mapping[Any, Any], copies: float | Mapping[Any, float] = 1, pseudocount: float = 0.5
+    ) -> MeasurementSet:
+        """Estimate measurements from {setting: (counts0, counts1)}, as `read_counts` would.
+
+        Counts are sequences, or mappings from outcome to count. For a single setting,
+        {state0: mapping, state1: mapping} will do. `copies` is one cost, or one for each setting.
+
+        >>> MeasurementSet.from_counts({"Z": ({"H": 900, "V": 99}, {"V": 999})})["Z"]
+        Measurement(copies=1, p0=[0.9005, 0.0995], p1=[0.0005, 0.9995], label='Z')
+        """
+        pseudocount = number("pseudocount", pseudocount, 0)
+        if not isinstance(counts, Mapping):
+            raise ValueError(f"counts must be {{setting: (counts0, counts1)}}; got {counts!r:.60}")
+        if len(counts) == 2 and all(map(has_labels, counts.values())):
+            counts = {ONLY_SETTING: tuple(counts.values())}
+        costs: Any = copies if has_labels(copies) else dict.fromkeys(counts, copies)
+        result = MeasurementSet(
+            estimated(costs.get(key), *tally(label_of(key), both), label_of(key), pseudocount)
+            for key, both in counts.items()
+        )
+        warn_if_thin(result)
+        return result
+
     def __len__(self) -> int:
         return len(self._all)
 
@@ -112,11 +144,28 @@ class MeasurementSet:
         return f"<MeasurementSet of {len(self)} settings>"
 
 
+def estimated(
+    copies: float, data: Floats, outcomes: Sequence[str], label: str, pseudocount: float
+) -> Measurement:
+    """The measurement in a user's counts[hypothesis, outcome], which may be frequencies."""
+    if not data.any(axis=1).all():
+        raise ValueError(f"every count of {label!r} is zero for one of the states")
+    if are_frequencies(data):
+        warnings.warn("counts that sum to 1 are taken as exact probabilities", stacklevel=2)
+        p0, p1 = data / data.sum(axis=1, keepdims=True)
+        return Measurement(copies, p0, p1, label, outcomes)
+    data = np.where(np.abs(data - data.round()) < ROUNDING, data.round(), data)
+    return counted(copies, data, label, outcomes, pseudocount)
+
+
 def counted(
     copies: float, counts: Floats, label: str, outcomes: Sequence[str], pseudocount: float
 ) -> Measurement:
-    """The measurement that counts[hypothesis, outcome] estimate."""
-    padded = counts + pseudocount
+    """The measurement that counts[hypothesis, outcome] estimate.
+
+    An outcome that was never seen gets no pseudocount, or empty bins would dilute the rest.
+    """
+    padded = counts + pseudocount * counts.any(axis=0)
     p0, p1 = padded / padded.sum(axis=1, keepdims=True)
     measurement = Measurement(copies, p0, p1, label, outcomes)
     measurement.counts, measurement._pseudocount = counts, pseudocount
@@ -146,15 +195,14 @@ def stacked(rows: Sequence[Floats]) -> Floats:
     return table
 
 
-def _distribution(name: str, p: ArrayLike) -> Floats:
-    try:
-        array = np.array(p, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a list of probabilities; got {p!r}") from None
-    total = array.sum()
-    if array.ndim != 1 or not abs(total - 1) <= 1e-6 or array.min() < 0:
-        raise ValueError(f"{name} must be non-negative and sum to 1; got {array.tolist()}")
-    array /= total
+def _distribution(name: str, p: Any) -> Floats:
+    array = as_array(name, p)
+    total = array.sum().real
+    strays = np.abs(array - np.maximum(array.real, 0))  # negative and imaginary parts
+    if array.ndim != 1 or not abs(total - 1) <= 1e-6 or strays.max() > ROUNDING:
+        raise ValueError(f"{name} must be non-negative and sum to 1; got {array.tolist()!r:.200}")
+    array = np.maximum(array.real, 0)
+    array /= array.sum()
     array.flags.writeable = False
     return array
 
@@ -162,7 +210,7 @@ def _distribution(name: str, p: ArrayLike) -> Floats:
 def _measure(pair: StatePair, label: str, povm: Any) -> Measurement:
     if not isinstance(povm, Iterable):
         raise ValueError(f"{label} must be a list of matrices; got {type(povm).__name__}")
-    elements = [as_array(f"element {k} of {label}", M) for k, M in enumerate(povm)]
+    elements = [as_array(f"element {k} of {label}", M, pair._basis) for k, M in enumerate(povm)]
     shapes = sorted({M.shape for M in elements})
     if len(shapes) != 1 or len(shapes[0]) != 2 or not shapes[0][0] == shapes[0][1] > 1:
         raise ValueError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import cos, pi, sin
 from typing import Any
 
@@ -9,18 +10,20 @@ import numpy as np
 
 from ._arrays import Floats, Matrix
 from ._checks import number
+from ._inputs import as_array, basis_of
 
 # What typing a state to two or three decimals can do to it.
 _LENGTH_NOISE = 1e-2
 _TRACE_NOISE = 2e-3
 _NEGATIVE_NOISE = 5e-4
 _HERMITIAN_NOISE = 1e-6
+_SINGLE_NOISE = 5e-7  # four steps of single precision
 
 
 class StatePair:
     """Two states to tell apart, each a ket or a density matrix.
 
-    Lists, arrays, row or column kets, and QuTiP and Qiskit objects are accepted, real or complex.
+    Lists, arrays, row or column kets, and pandas, QuTiP and Qiskit objects are accepted.
     Rounding noise is removed, so `rho0` and `rho1` are proper density matrices.
 
     >>> StatePair([1, 0], [0.707, 0.707]).rho1.round(6).tolist()
@@ -28,8 +31,9 @@ class StatePair:
     """
 
     def __init__(self, rho0: Any, rho1: Any) -> None:
+        self._basis = basis_of(rho0) or basis_of(rho1)
         self.rho0 = density_matrix("rho0", rho0)
-        self.rho1 = density_matrix("rho1", rho1)
+        self.rho1 = density_matrix("rho1", rho1, self._basis)
         if self.rho0.shape != self.rho1.shape:
             raise ValueError(
                 "the states must have the same dimension; "
@@ -93,42 +97,27 @@ def require_pure_at_zero(pair: StatePair, eps: float) -> None:
             raise ValueError(f"eps = 0 needs two pure states; {name} is mixed")
 
 
-def as_array(name: str, value: Any) -> Matrix:
-    """A finite numeric array from a list, an array, or another library's object."""
-    if getattr(value, "isbra", False):
-        value = value.dag()
-    for dense in "full", "toarray", "to_matrix":  # QuTiP, SciPy, Qiskit
-        if hasattr(value, dense):
-            value = getattr(value, dense)()
-            break
-    if isinstance(getattr(value, "data", None), np.ndarray):
-        value = value.data
-    try:
-        array = np.array(value, dtype=complex)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from None
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite; got NaN or infinity")
-    return array if array.imag.any() else array.real.copy()
-
-
 def positive_part(name: str, matrix: Matrix) -> Matrix:
     """A Hermitian, positive matrix with its rounding noise removed."""
     skew = np.abs(matrix - matrix.conj().T).max()
     if skew > _HERMITIAN_NOISE:
         raise ValueError(f"{name} must be Hermitian; it differs from its adjoint by {skew:.3g}")
+    # Single precision shows in the entries, even after conversion. It blurs the small eigenvalues
+    # of any matrix but a diagonal one, and a pure state would pass for a mixed one.
+    blurred = np.triu(matrix, 1).any() and (matrix == matrix.astype(np.complex64)).all()
     matrix = (matrix + matrix.conj().T) / 2
     values, vectors = np.linalg.eigh(matrix)
     if values[0] < -_NEGATIVE_NOISE:
         raise ValueError(
             f"{name} must be positive semidefinite; it has the negative eigenvalue {values[0]:.3g}"
         )
-    return matrix - (vectors * np.minimum(values, 0)) @ vectors.conj().T
+    noise = np.where(values < _SINGLE_NOISE * blurred, values, 0)
+    return matrix - (vectors * noise) @ vectors.conj().T
 
 
-def density_matrix(name: str, state: Any) -> Matrix:
+def density_matrix(name: str, state: Any, basis: Sequence[Any] = ()) -> Matrix:
     """The read-only density matrix of a ket or of a matrix."""
-    array = as_array(name, state)
+    array = as_array(name, state, basis)
     if array.size >= 2 and array.ndim <= 2 and array.size in array.shape:
         length = np.linalg.norm(array)
         if abs(length - 1) > _LENGTH_NOISE:

@@ -1,5 +1,6 @@
 """Users' files.
 
-`_counts` and `_state_files` read them, through `_text`, `_tables` and `_numbers`. `_controller`
-writes a strategy as a table. Everything is written through `_writing`, so that nothing is lost.
+`_counts` reads counts in steps: `_text` decodes, `_cells` splits, `_tables` finds the shape, and
+`_numbers` the decimal mark. JSON goes through `_dictionaries`. `_state_files` reads states, and
+`_controller` writes a strategy as a table. Everything is written through `_writing`.
 """

@@ -1,44 +1,86 @@
-"""Counts files: one row for each setting and outcome. docs/your-experiment.md has the format."""
+"""Counts files, from bytes to measurements. docs/your-experiment.md has their shapes."""
 
 from __future__ import annotations
 
+import re
 import unicodedata
+import warnings
+from collections.abc import Sequence
+from json import JSONDecodeError
 
 import numpy as np
 
 from .. import _checks
 from .._arrays import Floats
-from ..measurements import Measurement, MeasurementSet, counted
-from ._numbers import read_numbers
-from ._tables import Cell, Table, read_table
-from ._text import read_bytes
+from .._inputs import label_of
+from .._logodds import Limits
+from .._tallies import warn_if_thin, without_totals
+from ..measurements import Measurement, MeasurementSet, estimated
+from ..solvers._adaptive import goa
+from ._cells import Cell, text_grid, workbook_grids
+from ._dictionaries import json_counts
+from ._numbers import FLAG, readings
+from ._tables import Table, find_table
+from ._text import decoded, read_bytes
 from ._writing import PathLike, csv_text, unescaped, write_keeping
 
 _SUM_NOISE = 2e-3  # four probabilities, each rounded to three decimals
 _SPACES = str.maketrans("\xa0\u2009\u202f\u3000", "    ", "\u200b\ufeff")
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{])')
 
 
 def read_counts(
-    path: PathLike, pseudocount: float = 0.5, *, encoding: str | None = None
+    path: PathLike,
+    pseudocount: float = 0.5,
+    *,
+    encoding: str | None = None,
+    hypotheses: Sequence[str | float] | None = None,
+    decimal: str | None = None,
 ) -> MeasurementSet:
-    """The measurements in a CSV, TSV or .xlsx file of calibration counts or of probabilities.
+    """The measurements in a CSV, TSV, .xlsx or JSON file of calibration counts or probabilities.
 
-    `pseudocount` is added to every count, because a count of zero does not prove an outcome
-    impossible. Probabilities are taken as exact. `encoding` is needed only for a code page other
-    than Windows-1252.
+    `pseudocount` is added to the counts of each outcome that was seen, because a count of zero does
+    not prove it impossible. Probabilities are taken as exact. `hypotheses` names the two columns,
+    rows or keys that hold ρ₀ and ρ₁. `decimal` is "." or ",", for a file that reads either way.
+    `encoding` is needed only for a code page other than Windows-1252.
     """
-    pseudocount = _checks.number("pseudocount", pseudocount, 0)
+    return read_counts_for(1e-3, 0.5, path, pseudocount, encoding, hypotheses, decimal)
+
+
+def read_counts_for(
+    eps: Limits,
+    q: float,
+    path: PathLike,
+    pseudocount: float,
+    encoding: str | None,
+    hypotheses: Sequence[str | float] | None,
+    decimal: str | None,
+) -> MeasurementSet:
+    """`read_counts`, with the ε and q at which a warning compares two readings of the file."""
+    pseudocount, names = _checks.number("pseudocount", pseudocount, 0), _two_names(hypotheses)
+    if decimal not in (None, "", ".", ","):
+        raise ValueError(f"decimal must be '.' or ','; got {decimal!r}")
     try:
-        table = read_table(read_bytes(path), encoding)
-        numbers = read_numbers(table)
-        values = np.array([numbers[name] for name in table.values])
-        copies = numbers.get("copies", np.ones(len(table.lines)))
-        return MeasurementSet(
-            _measurement(table, label, rows, copies, values, pseudocount)
-            for label, rows in _settings(table).items()
-        )
+        found = _content(path, encoding, names)
+        if not isinstance(found, Table):
+            return MeasurementSet.from_counts(found, 1, pseudocount)
+        (mark, numbers), *others = readings(found, decimal).items()
+        result = _measurements(found, numbers, pseudocount)
+    except RecursionError:
+        raise ValueError(f"{path}: it is nested too deeply to hold counts") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+    for other, numbers in others:
+        N, other_N = (
+            _mean(m, eps, q) for m in (result, _measurements(found, numbers, pseudocount))
+        )
+        warnings.warn(
+            f"the numbers are ambiguous: with the decimal mark {mark!r}, which was used, the mean "
+            f"copies at eps = {eps} are {N}, and with {other!r} they are {other_N}; {FLAG}",
+            stacklevel=3,
+        )
+    warn_if_thin(result)
+    return result
 
 
 def write_counts(measurements: MeasurementSet, path: PathLike) -> None:
@@ -47,16 +89,56 @@ def write_counts(measurements: MeasurementSet, path: PathLike) -> None:
     values = ["count_0", "count_1"] if counts else ["p_0", "p_1"]
     rows: list[list[object]] = [["setting", "copies", "outcome", *values]]
     for m in measurements:
-        data = np.array(m.counts, int) if counts else np.array([m.p0, m.p1])
+        data = np.array(m.counts if counts else [m.p0, m.p1])
+        data = data.astype(int) if counts and not (data % 1).any() else data
         rows += [[m.label, m.copies, *row] for row in zip(m.outcomes, *data.tolist(), strict=True)]
     write_keeping(path, csv_text(rows))
 
 
+def _two_names(hypotheses: Sequence[str | float] | None) -> list[str]:
+    if hypotheses is None or (isinstance(hypotheses, str) and not hypotheses):
+        return []
+    names = [label_of(name).strip() for name in np.array(hypotheses, object, ndmin=1)]
+    if len(names) != 2 or names[0] == names[1] or "" in names:
+        raise ValueError(f"hypotheses must be two different names; got {hypotheses!r}")
+    return names
+
+
+def _content(path: PathLike, encoding: str | None, names: list[str]) -> Table | dict[str, tuple]:
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("this is an old or password-protected workbook; save it as .xlsx or CSV")
+    if data.startswith(b"PK\x03\x04"):
+        return find_table(workbook_grids(data, bool(names)), names)
+    text, named_json = decoded(data, encoding), str(path).lower().endswith(".json")
+    if _JSON.match(text) or (named_json and text.lstrip()[:1] in "[{"):
+        try:
+            return json_counts(text, names)
+        except JSONDecodeError as error:
+            if named_json or text.rstrip()[-1] in "]}":  # else it is a table's title
+                raise ValueError(f"the file is not valid JSON: {error}") from None
+    return find_table([text_grid(text, bool(names))], names)
+
+
+def _mean(measurements: MeasurementSet, eps: Limits, q: float) -> str:
+    try:
+        return f"{goa(measurements, eps).copies(q):#.4g}"
+    except ValueError:
+        return "out of reach"
+
+
+def _measurements(table: Table, numbers: dict[str, Floats], pseudocount: float) -> MeasurementSet:
+    values = np.array([numbers[name] for name in table.values])
+    copies = numbers.get("copies", np.ones(len(table.lines)))
+    return MeasurementSet(
+        _measurement(table, label, rows, copies, values, pseudocount)
+        for label, rows in _settings(table).items()
+    )
+
+
 def _label(cell: Cell) -> str:
     """The cell as text, in one form for all the ways to write the same letters and spaces."""
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return unescaped(unicodedata.normalize("NFC", cell).translate(_SPACES))
+    return unescaped(unicodedata.normalize("NFC", label_of(cell)).translate(_SPACES))
 
 
 def _settings(table: Table) -> dict[str, dict[str, int]]:
@@ -83,8 +165,9 @@ def _measurement(
     values: Floats,
     pseudocount: float,
 ) -> Measurement:
-    rows = list(outcomes.values())
-    first, data = rows[0], values[:, rows]
+    data, names = without_totals(label, values[:, list(outcomes.values())], list(outcomes))
+    rows = [outcomes[name] for name in names]
+    first = rows[0]
     if len(rows) < 2:
         raise table.error(first, "setting", f"{label!r} has one outcome, and needs two or more")
     for row in rows:
@@ -103,5 +186,5 @@ def _measurement(
             raise table.error(first, name, f"every count of {label!r} is zero in this column")
     if exact:
         p0, p1 = data / data.sum(axis=1, keepdims=True)
-        return Measurement(copies[first], p0, p1, label, list(outcomes))
-    return counted(copies[first], data, label, list(outcomes), pseudocount)
+        return Measurement(copies[first], p0, p1, label, names)
+    return estimated(copies[first], data, names, label, pseudocount)

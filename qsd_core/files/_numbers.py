@@ -1,7 +1,7 @@
 """The numbers in a table, written with a decimal point or with a decimal comma.
 
-One file follows one convention. Where "6.170" could be either, only 6170 is a whole count. Where
-both readings make sense and differ, the file is refused.
+One file follows one convention. Where "6.170" could be either, the reading with whole counts is
+preferred, and the other is returned too. Where nothing speaks for one of them, the file is refused.
 """
 
 from __future__ import annotations
@@ -12,7 +12,9 @@ import unicodedata
 import numpy as np
 
 from .._arrays import Floats, Mask
-from ._tables import Cell, Table
+from .._tallies import LARGEST_COUNT, ROUNDING
+from ._cells import Cell
+from ._tables import Table
 
 _PATTERNS = {
     mark: re.compile(
@@ -22,41 +24,50 @@ _PATTERNS = {
     for mark, group in (".,", ",.")
 }
 _GROUPING = str.maketrans("", "", ".,' ’")
+FLAG = "say which is the decimal mark with --decimal . or --decimal , (in Python, decimal=)"
 
 
-def read_numbers(table: Table) -> dict[str, Floats]:
-    """The columns of counts or probabilities, and of copies if there is one."""
+def readings(table: Table, decimal: str | None) -> dict[str, dict[str, Floats]]:
+    """The columns of numbers, for each decimal mark that may be meant. The likelier is first."""
     names = [name for name in table.columns if name not in ("setting", "outcome")]
-    point, comma = (
-        np.array([[_number(cell, mark, name) for cell in table.columns[name]] for name in names]).T
-        for mark in ".,"
-    )
-    plain = table.delimiter == "," and not np.isnan(point).any()
-    faults = [_faults(reading, names) for reading in ([point] if plain else [point, comma])]
-    best = int(np.argmin([fault.sum() for fault in faults]))
-    reading = (point, comma)[best]
-    if faults[best].any():
-        row, column = np.argwhere(faults[best])[0]
-        name = names[column]
-        problem = _problem(name, reading[row, column], (comma, point)[best][row, column])
-        raise table.error(row, name, f"{problem}; got {table.columns[name][row]!r:.60}")
-    if not plain and not faults[1 - best].any() and (point != comma).any():
-        row, column = np.argwhere(point != comma)[0]
-        raise table.error(
-            row,
-            names[column],
-            f"{table.columns[names[column]][row]!r} is ambiguous: it could be "
-            f"{point[row, column]:g} or {comma[row, column]:g}; remove the separators",
-        )
-    return dict(zip(names, reading.T, strict=True))
+    # One percentage among counts is a mistake, but a table of nothing else holds probabilities.
+    shares = all(str(cell).endswith("%") for name in table.values for cell in table.columns[name])
+    read = {
+        mark: np.array(
+            [[_number(c, mark, shares or n[0] == "p") for c in table.columns[n]] for n in names]
+        ).T
+        for mark in decimal or ".,"
+    }
+    faults = {mark: _faults(reading, names) for mark, reading in read.items()}
+    marks = [mark for mark in read if not faults[mark].any()]
+    if not marks:
+        mark = min(read, key=lambda mark: faults[mark].sum())
+        row, column = np.argwhere(faults[mark])[0]
+        cell = table.columns[names[column]][row]
+        problem = _problem(names[column], read[mark][row, column], cell)
+        raise table.error(row, names[column], f"{problem}; got {cell!r:.60}")
+    if len(marks) == 2:
+        point, comma = read.values()
+        data = [names.index(name) for name in table.values]
+        whole = [mark for mark in marks if not (read[mark][:, data] % 1).any()]
+        if table.delimiter == "," or (point == comma).all():  # here a dot is a decimal point
+            marks = marks if (point > comma).any() else ["."]
+        elif len(whole) == 1:
+            marks.sort(key=lambda mark: mark not in whole)
+        else:
+            row, column = np.argwhere(point != comma)[0]
+            problem = f"it could be {point[row, column]:g} or {comma[row, column]:g}; {FLAG}"
+            cell = table.columns[names[column]][row]
+            raise table.error(row, names[column], f"{cell!r} is ambiguous: {problem}")
+    return {mark: dict(zip(names, np.maximum(read[mark], 0).T, strict=True)) for mark in marks}
 
 
-def _number(cell: Cell, mark: str, name: str) -> float:
+def _number(cell: Cell, mark: str, percent: bool) -> float:
     """The cell's value with this decimal mark, or NaN."""
     if isinstance(cell, float) or cell.isdecimal():
         return float(cell)
     parts = _PATTERNS[mark].fullmatch(unicodedata.normalize("NFKC", cell).replace("−", "-"))
-    if not parts or not (parts[1].strip("+-") or parts[2]) or (parts[4] and name[0] != "p"):
+    if not parts or not (parts[1].strip("+-") or parts[2]) or (parts[4] and not percent):
         return np.nan
     value = float(f"{parts[1].translate(_GROUPING)}.{parts[2] or 0}{parts[3] or ''}")
     return value / 100 if parts[4] else value
@@ -68,21 +79,17 @@ def _faults(reading: Floats, names: list[str]) -> Mask:
 
 def _valid(name: str, x: Floats) -> Mask:
     if name == "copies":
-        return (x > 0) & (x <= 1e15)
-    if name.startswith("p"):
-        return (x >= 0) & (x <= 1)
-    return (x >= 0) & (x <= 1e15) & (x == np.round(x))
+        return (x > 0) & (x <= LARGEST_COUNT)
+    return (x >= -ROUNDING) & (x <= (1 + ROUNDING if name.startswith("p") else LARGEST_COUNT))
 
 
-def _problem(name: str, value: float, other_reading: float) -> str:
+def _problem(name: str, value: float, cell: Cell) -> str:
     if np.isnan(value):
-        if np.isnan(other_reading):
+        if all(np.isnan(_number(cell, mark, False)) for mark in ".,"):
             return "the cell must be a number"
-        return "the file mixes decimal points and decimal commas, so the number is ambiguous"
+        return "the number does not fit the file's decimal mark, so it is ambiguous"
     if name == "copies":
         return "copies must be positive and at most 1e15"
     if value < 0:
-        return "counts and probabilities cannot be negative"
-    if name.startswith("p"):
-        return "a probability must be at most 1"
-    return "a count must be a whole number up to 1e15 (for rates, give probabilities p_0 and p_1)"
+        return "counts and probabilities cannot be negative; was a background subtracted?"
+    return "a probability must be at most 1" if name[0] == "p" else "a count must be at most 1e15"

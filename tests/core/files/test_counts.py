@@ -123,7 +123,6 @@ def test_pseudocounts_and_probabilities(read):
         (CLEAN.replace("3830", "-3830"), "line 3, column 4 .*negative"),
         (CLEAN.replace("3840", ""), "line 2, column 5 .*empty"),
         (CLEAN.replace("3840", "nan"), "line 2, column 5 .*number"),
-        (CLEAN.replace("3840", "38.4"), "line 2, column 5 .*whole"),
         (CLEAN.replace("3840", "3,840"), "line 2, column 6.*quotes"),
         (CLEAN + "pair,2,+,1,1\n", "line 6, column 3 .*repeated from line 4"),
         (CLEAN.replace("2,-", "1,-"), "line 5, column 2 .*two costs"),

@@ -1,0 +1,114 @@
+"""Arrays and labelled numbers, as other libraries hand them over. None of those is imported.
+
+Whatever has labels is matched by label, and never by position.
+"""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Matrix
+
+
+def as_array(name: str, value: Any, basis: Sequence[Any] = ()) -> Matrix:
+    """A finite numeric array. The axes of a pandas object are put in the order of `basis`."""
+    if hasattr(value, "wires"):  # PennyLane's own order of the wires need not be the states'
+        raise ValueError(f"{name} must be a matrix; use qml.matrix(operator, wire_order=[...])")
+    if getattr(value, "issuper", False) and value.superrep != "choi":
+        raise ValueError(f"{name} must be a state or an operator; got a superoperator")
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} must be complete; got masked entries")
+    if getattr(value, "isbra", False) or getattr(value, "isoperbra", False):
+        value = value.dag()
+    if getattr(value, "isoperket", False):  # QuTiP stacks a matrix's columns
+        value = value.full().reshape(math.isqrt(value.shape[0]), -1).T
+    if own := basis_of(value):
+        value = _in_order(name, value.squeeze(), basis if len(basis) == len(own) else own)
+    for dense in "full", "toarray", "to_matrix":  # QuTiP, SciPy, Qiskit
+        if hasattr(value, dense):
+            value = getattr(value, dense)()
+            break
+    if isinstance(getattr(value, "data", None), np.ndarray):
+        value = value.data
+    try:
+        array = np.array(value, dtype=complex)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite; got NaN or infinity")
+    return array if array.imag.any() else array.real.copy()
+
+
+def basis_of(value: Any) -> list[Any]:
+    """The labels of a pandas ket or matrix. Nothing else has any."""
+    return list(max(value.axes, key=len)) if hasattr(value, "iloc") else []
+
+
+def _in_order(name: str, value: Any, basis: Sequence[Any]) -> Any:
+    if set(value.index) == set(basis):
+        value = value.loc[list(basis)]
+    elif list(range(len(basis))) not in (list(value.index), basis):  # mere numbering is no label
+        raise ValueError(f"{name} must have the labels {basis!r:.80}; got {value.index!r:.80}")
+    if value.ndim == 2 and set(value.columns) == set(value.index):
+        value = value[value.index]
+    return value.to_numpy()
+
+
+def label_of(key: object) -> str:
+    """A label as text, in which 1 and 1.0 are the same."""
+    return f"{key:.15g}" if isinstance(key, float | np.floating) else str(key)
+
+
+def has_labels(values: object) -> bool:
+    """Whether these are a dict, a Counter, a pandas Series or the like."""
+    return hasattr(values, "items")
+
+
+def by_outcome(
+    name: str, first: Any, second: Any, outcomes: Sequence[str] | None = None
+) -> tuple[list[str], list[Any], list[Any]]:
+    """The outcomes, and the values of each under both hypotheses. A missing label means zero.
+
+    A sequence has the labels 0, 1, … If `outcomes` are not the labels, they replace them.
+    """
+    given = [] if outcomes is None else list(map(label_of, outcomes))
+    a, b = _entries(name, first), _entries(name, second)
+    own = {key for values, keys in ((first, a), (second, b)) if has_labels(values) for key in keys}
+    if given and own <= set(given):
+        a, b = _entries(name, first, given), _entries(name, second, given)
+    elif given and list(a) == list(b):
+        return given, list(a.values()), list(b.values())
+    names = list({**dict.fromkeys(given), **a, **b})
+    found = f"got {list(a)!r:.80} and {list(b)!r:.80}"
+    listed = [keys for values, keys in ((first, a), (second, b)) if not has_labels(values)]
+    if any(len(keys) != len(names) for keys in (*listed, given or names)):
+        raise ValueError(f"{name} must have the same outcomes for both states; {found}")
+    if _spellings(a.keys() - b.keys()) & _spellings(b.keys() - a.keys()):
+        raise ValueError(f"{name} must spell each outcome in one way for both states; {found}")
+    if a and b and not a.keys() & b.keys():
+        if len(a) == len(b) > 1 and not isinstance(first, Mapping):  # two slices of one table
+            raise ValueError(f"{name} are matched by label, so give them one index; {found}")
+        warnings.warn(f"{name} share no outcome, so one use would decide; {found}", stacklevel=3)
+    return names, [a.get(key, 0) for key in names], [b.get(key, 0) for key in names]
+
+
+def _entries(name: str, values: Any, labels: Sequence[str] = ()) -> dict[str, Any]:
+    if not has_labels(values) and not (isinstance(values, list | tuple) or np.ndim(values)):
+        raise ValueError(f"{name} must be sequences or mappings of numbers; got {values!r:.60}")
+    items = values.items() if has_labels(values) else enumerate(values)
+    if not has_labels(values) and len(labels) == len(values):
+        items = zip(labels, values, strict=True)
+    entries = {label_of(key): value for key, value in items}
+    if len(entries) < len(values):
+        raise ValueError(f"{name} must have each outcome once; got {list(values.keys())!r:.80}")
+    return entries
+
+
+def _spellings(labels: Iterable[str]) -> set[str]:
+    """The labels without what programs and people vary: case, spaces and leading zeros."""
+    return {label.casefold().replace(" ", "").lstrip("0") for label in labels}
