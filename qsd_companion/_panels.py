@@ -20,14 +20,14 @@ ACCURATE = 1e-3  # the rtol of stills and saved figures,
 ROUGH = 2e-2  # of a live picture at rest,
 DRAFT = 0.2  # and of one whose slider is moving
 
-_STATES = {"s", "x", "d0", "d1"}
+STATES = {"s", "x", "d0", "d1"}
 
 
 def needs(panels: Panels) -> set[str]:
     """The names on which the panels depend."""
     names = {name for panel in panels.values() for name in list(signature(panel).parameters)[1:]}
     names |= {"pair", "eps", "q"} if "game" in names else set()
-    return names | _STATES if "pair" in names else names
+    return names | STATES if "pair" in names else names
 
 
 def slow_parts(panels: Panels) -> list[str]:

@@ -25,7 +25,7 @@ PAPER: dict[str, dict[str, float]] = {
     "figS2": {"eps": 0.05, "q": 0.5, "x": pi / 6},
     "playground": {**_EXPERIMENT, "eps": 1e-4, "d0": 0, "d1": 0},
     "game": {"eps": 0.01, "q": 0.5, "d0": 0.01, "d1": 0.001, "x": pi / 6},
-    "lecture": {"eps": 1e-4, "q": 0.5, "s": 0.05},
+    "lecture": {**_EXPERIMENT, "eps": 1e-4},
     "beyond": {**_EXPERIMENT, "eps": 1e-4},
 }
 

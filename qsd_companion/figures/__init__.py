@@ -1,7 +1,6 @@
 """Pictures.
 
-`_style` is the one look, and the axes that several notebooks share. `_canvas` lays panels out and
-exports them, with the numbers that `_series` reads back. `_screen` is a canvas for live pictures,
-whose axes `_limits` holds still. `_drawings` has the diagrams, and `_strategy_plot` the plot of
-`qsd solve`.
+`_style` is the one look. `_canvas` lays panels out and exports them, with the numbers that
+`_series` reads back. `_screen` is a canvas for live pictures, whose axes `_limits` holds still.
+Several notebooks share the `_plots` and the `_drawings`, and `_strategy_plot` serves `qsd solve`.
 """

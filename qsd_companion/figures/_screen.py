@@ -186,6 +186,6 @@ def _is_coloured_curve(line: Line2D) -> bool:
 
 
 def _add_copy(ax: Axes, line: Line2D, **changes: Any) -> None:
-    kept = "color", "linestyle", "linewidth", "marker", "markersize", "drawstyle"
+    kept = "color linestyle linewidth marker markersize drawstyle solid_capstyle".split()
     style = {name: getattr(line, f"get_{name}")() for name in kept}
     ax.add_line(Line2D(*line.get_data(), **{**style, **changes}))

@@ -5,7 +5,9 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -26,11 +28,18 @@ COLOURS = {
 }
 """The colour of each strategy and of each state, and that of guide lines."""
 
-_STYLE = mpl.rc_params_from_file(
-    Path(__file__).with_name("figures.mplstyle"), use_default_template=False
-)
 _DRAWING = threading.RLock()
+_SESSION = {"backend", "interactive"}  # no part of the look; reading the first would start pyplot
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@cache
+def _settings() -> dict[Any, Any]:
+    """Matplotlib's defaults, with our style sheet over them."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rc_file(Path(__file__).with_name("figures.mplstyle"), use_default_template=False)
+        return {name: mpl.rcParams[name] for name in mpl.rcParams if name not in _SESSION}
 
 
 @contextmanager
@@ -39,10 +48,10 @@ def styled() -> Iterator[None]:
 
     The settings are global, hence the lock.
     """
-    with _DRAWING, mpl.rc_context():
-        mpl.rcdefaults()
-        mpl.rcParams.update(_STYLE)
-        yield
+    with _DRAWING:
+        ours = {name: value for name, value in _settings().items() if mpl.rcParams[name] != value}
+        with mpl.rc_context(ours):
+            yield
 
 
 def priors(eps: float, count: int = 200) -> Floats:
@@ -50,13 +59,6 @@ def priors(eps: float, count: int = 200) -> Floats:
     inside = np.linspace(-1, 1, count // 4 * 2 + 1) * (1 - 1e-5)
     by_odds = expit(inside * threshold(max(eps, 1e-12) if eps else 1e-4))
     return np.unique(np.concatenate([0.5 + inside[1:-1] * (0.5 - eps), by_odds]))
-
-
-def cost_axes(ax: Axes, title: str = "", q: float | None = None) -> None:
-    """Finish a plot of N against the prior, and mark the prior q. Call it after plotting."""
-    if q is not None:
-        ax.axvline(q, color=COLOURS["guide"], lw=0.8, ls=":")
-    ax.set(xlabel="prior q", ylabel="mean copies N", xlim=(0, 1), ylim=(0, None), title=title)
 
 
 def log_odds_axis(ax: Axes, eps: float, axis: str = "x") -> None:

@@ -98,8 +98,8 @@ class Game:
     def player(self) -> str:
         """Who chooses the measurements, in words."""
         if self.angle is None:
-            return f"best play ({self._strategy.name})"
-        return f"always {degrees(self.angle):g}°" + " on two copies" * (self.together == 2)
+            return f"Best play ({self._strategy.name})"
+        return f"Always {degrees(self.angle):g}°" + " on two copies" * (self.together == 2)
 
     @property
     def measurement(self) -> Measurement | None:

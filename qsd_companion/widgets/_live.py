@@ -16,7 +16,7 @@ import ipywidgets as widgets
 
 from qsd_core import lower_bound
 
-from .._panels import DRAFT, ROUGH, Painter, Panels, needs, painters, slow_parts
+from .._panels import DRAFT, ROUGH, STATES, Painter, Panels, needs, painters, slow_parts
 from .._parameters import PAPER, PARAMETERS, Values, pair_of, reference
 from ..figures._screen import Screen
 from ._background import rehearse
@@ -133,7 +133,7 @@ class Live:
         return painters(self._notebook, self._panels, values, rtol, slow)
 
     def _refuse_hard_states(self, values: Values) -> None:
-        if {"eps", "x"} <= self.dials.keys():
+        if "eps" in self.dials and "x" in values and STATES & self.dials.keys():
             least = lower_bound(pair_of(values), values["eps"], 0.5)
             if least > _MOST_COPIES:
                 raise ValueError(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,7 @@ AVAILABLE = bool(BROWSER and find_spec("playwright"))
 
 
 @contextmanager
-def browser_page(width=1500, height=1000):
+def browser_page(width=1280, height=720):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -40,9 +41,6 @@ def browser_page(width=1500, height=1000):
 @contextmanager
 def lab_server(folder):
     """`qsd lab` on a copy of the notebooks, apart from the user's settings. Yields its record."""
-    settings = folder / "settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
-    settings.parent.mkdir(parents=True)
-    settings.write_text('{"windowingMode": "none"}')  # keeps cells that are out of view in the page
     names = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR", "IPYTHONDIR"
     env = {**os.environ, **{name: str(folder / name) for name in names}}
     env["JUPYTERLAB_SETTINGS_DIR"] = str(folder / "settings")
@@ -60,49 +58,66 @@ def lab_server(folder):
         server.wait(30)
 
 
-def run_notebook(page, server, name):
-    """Open a notebook, run all of its cells, and return its live panels."""
+def open_notebook(page, server, name):
     file = next((ROOT / "notebooks").glob(f"{name}*.ipynb")).name
     page.goto(f"{server['url']}lab/workspaces/{name}/tree/{file}?token={server['token']}")
     page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
     page.wait_for_timeout(500)
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
-    page.locator(".qsd-picture").first.wait_for()
+
+
+def choose(page, menu, item):
+    page.get_by_role("menuitem", name=menu, exact=True).click()
+    page.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
+
+
+def run_notebook(page, server, name):
+    """Open a notebook, run all of its cells, and return its live panels."""
+    open_notebook(page, server, name)
+    choose(page, "Run", "Run All Cells")
+    page.locator(".qsd-picture").first.wait_for(state="attached")
     page.wait_for_function(
         "![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent.includes('*'))"
     )
-    return page.locator(".widget-vbox:has(.qsd-picture)")
+    page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+    return page.locator(".qsd-live")
 
 
-def slider(panel, symbol):
-    return panel.locator(".widget-slider").filter(has=panel.page.get_by_text(symbol, exact=True))
+def dial(panel, symbol):
+    return panel.locator(".qsd-dial").filter(has_text=f" {symbol} =")
+
+
+def settled(panel):
+    """Wait until the picture has been refined, and has not changed for a while."""
+    panel.locator(".qsd-status").filter(has_not_text=re.compile("Coarse|Faded")).wait_for()
+    panel.locator(".qsd-picture").evaluate(
+        """async image => {
+            for (let last; last !== image.src; await new Promise(done => setTimeout(done, 1200)))
+                last = image.src;
+        }"""
+    )
 
 
 def changes_picture(panel, action):
-    """Do something, wait for the new picture, and return the milliseconds since letting go."""
+    """Do something, and wait for a new picture."""
     picture = panel.locator(".qsd-picture")
-    picture.evaluate(
-        """image => {
-            let released;
-            for (const kind of ["mouseup", "keydown"])
-                addEventListener(kind, () => released = performance.now(), {capture: true});
-            window.qsdDelay = null;
-            image.onload = () => window.qsdDelay = performance.now() - released;
-        }"""
-    )
+    before = picture.get_attribute("src")
     action()
-    return panel.page.wait_for_function("window.qsdDelay", polling=100).json_value()
+    changed = "([image, before]) => image.src !== before && image.complete"
+    panel.page.wait_for_function(changed, arg=[picture.element_handle(), before], polling=50)
 
 
-def drag(panel, symbol, pixels):
-    """Drag a slider's handle sideways, and let go."""
-    handle = slider(panel, symbol).locator(".noUi-handle")
+def grab(panel, symbol):
+    """Press the mouse on a slider's handle. Returns where that is, and the slider's box."""
     panel.locator(".qsd-status").click()  # JupyterLab scrolls when a cell becomes the active one
     panel.page.wait_for_timeout(300)
+    handle = dial(panel, symbol).locator(".noUi-handle")
     handle.hover()
-    box, mouse = handle.bounding_box(), panel.page.mouse
-    mouse.down()
-    mouse.move(box["x"] + box["width"] / 2 + pixels, box["y"] + box["height"] / 2, steps=8)
-    panel.page.wait_for_timeout(50)
-    mouse.up()
+    panel.page.mouse.down()
+    box, track = handle.bounding_box(), dial(panel, symbol).locator(".noUi-base").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, track
+
+
+def type_value(panel, symbol, text):
+    box = dial(panel, symbol).locator("input")
+    box.fill(text)
+    box.press("Enter")
