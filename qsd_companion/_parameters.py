@@ -110,8 +110,8 @@ _NOISE = [0, *_decades(-4, -2), *_steps(4, 40, 40)]
 PARAMETERS = {
     "eps": _slider("allowed error", "ε", [*_decades(-12, -2), *_steps(2, 8, 20)], check=_eps),
     "q": _slider("prior", "q", [1e-4, 1e-3, *_steps(1, 99, 100), 0.999, 0.9999]),
-    "d0": _slider("noise in ρ₀", "d₀", _NOISE),
-    "d1": _slider("noise in ρ₁", "d₁", _NOISE),
+    "d0": _slider("ρ₀'s noise", "d₀", _NOISE),
+    "d1": _slider("ρ₁'s noise", "d₁", _NOISE),
     "s": _slider("mixing", "s", _steps(0, 100, 200)),
     "x": _angle_slider("kets' angle", "x", range(5, 91), check=_between(0.01, pi / 2)),
     "theta": _angle_slider("measured angle", "θ", _steps(-20, 80, 4), default=radians(15)),

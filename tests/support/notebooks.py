@@ -2,7 +2,9 @@
 
 import asyncio
 import json
-from unittest.mock import patch
+from functools import cache
+from types import SimpleNamespace
+from unittest.mock import DEFAULT, patch
 
 from qsd_companion import Sheet
 from qsd_companion.runner._notebooks import notebooks
@@ -67,3 +69,19 @@ def live_panels(name):
         for text in texts[: last + 1]:
             exec(text, namespace)
     return found
+
+
+@cache
+def variables(name):
+    """What a notebook has defined by its end. Nothing is drawn."""
+    namespace = {}
+    with patch.multiple(Sheet, live=DEFAULT, play=DEFAULT, show=DEFAULT, save=DEFAULT):
+        for text in code(name):
+            exec(text, namespace)
+    return SimpleNamespace(**namespace)
+
+
+def says(name, *phrases):
+    """Whether the notebook's text has all the phrases, so that a test cannot drift from it."""
+    text = "".join("".join(c["source"]) for c in cells(name) if c["cell_type"] == "markdown")
+    return all(phrase in text for phrase in phrases)

@@ -1,6 +1,6 @@
-"""The notebooks' own drawing functions, behind their sliders."""
+"""Live pictures, without a browser: the notebooks' own panels, and a reader's."""
 
-from concurrent.futures import ThreadPoolExecutor
+import warnings
 from functools import cache
 from math import radians
 
@@ -8,103 +8,189 @@ import matplotlib
 import numpy as np
 import pytest
 
-import qsd_core as qsd
-from qsd_companion.widgets._game import Game
-from qsd_companion.widgets._live import Live
+from qsd_companion import Sheet
+from qsd_companion.runner._notebooks import notebooks
+from qsd_core import _progress
 from qsd_core.solvers import _adaptive
-from tests.support.notebooks import LIVE, live_panels
-from tests.support.states import FIG1
+from tests.support.notebooks import (
+    LOOP,
+    code,
+    first_reaction,
+    is_live,
+    live_panels,
+    made_live,
+    settle,
+)
 
 panels = cache(live_panels)
+LIVE = [name for name in notebooks() if any(map(is_live, code(name)))]
+
+
+def mine(panel, **values):
+    return made_live(Sheet("mine", **values), {"panel": panel})
+
+
+def line(ax, q):
+    ax.plot([0, 1], [0, q], label="line")
+
+
+def drawn(live, key="panel"):
+    return live._screen._axes[key]
 
 
 @pytest.mark.parametrize("name", LIVE)
 def test_the_ends_of_every_slider(name):
     for live in panels(name):
-        start = live.image.value
-        assert live.sliders
-        for symbol, slider in live.sliders.items():
-            for end in 0, len(slider.options) - 1:
-                before, moved = live.image.value, slider.index != end
-                slider.index = end
-                assert (live.image.value != before) == moved, symbol
-                identical = symbol == "s" and end > 0
-                assert ("identical" in live.status.value) == identical
-                assert ("No picture" in live.status.value) == identical, live.status.value
-                assert "failed" not in live.status.value
-            live.reset.click()
-        assert live.image.value == start
+        assert live.dials and "Error" not in live.status.value, live.status.value
+        for symbol, dial in live.dials.items():
+            start = dial.slider.value
+            for end in {0, dial.slider.max} - {start}:
+                dial.slider.value = end
+                first_reaction(live)
+                said = live.status.value
+                hopeless = "identical" in said or "too many for a slider" in said
+                assert "Error" not in said and "Warning" not in said, (symbol, end, said)
+                assert ("No picture" in said) == hopeless, (symbol, end, said)
+            dial.slider.value = start
+        settle(live)
+        assert "No picture" not in live.status.value
 
 
-def test_explanations_and_slow_parts():
+def test_slow_parts_stay_faded_and_are_then_filled_in():
     (live,) = panels("playground")
-    live.switches["gofl"].value = live.switches["gofc"].value = True
-    assert "accuracy" in live.status.value and len(live._canvas.figure.legends[1].texts) == 4
-    live.sliders["s"].value = 0.4
-    assert "switch them off" in live.status.value
-    live.switches["gofl"].value = live.switches["gofc"].value = False
-    live.sliders["s"].value = 0.49
-    assert "too many for a slider" in live.status.value
+
+    def bars():
+        return {bar.get_label(): bar for bar in drawn(live, "bars").lines}
+
+    before = bars()["GOFL"].get_xdata()[1]
+    live.dials["eps"].readout.value = "0.01"
+    live.dials["eps"].slider.value -= 1
+    first_reaction(live)
+    assert "out of date" in live.status.value
+    assert bars()["GOFL"].get_xdata()[1] == before and bars()["GOFL"].get_alpha() < 1
+    assert bars()["GOAL"].get_alpha() is None
+    live.moved(False)
+    settle(live)
+    assert "out of date" not in live.status.value
+    assert bars()["GOFL"].get_xdata()[1] < 0.6 * before and bars()["GOFL"].get_alpha() is None
     live.reset.click()
-    live.sliders["q"].index = 0
-    assert "past the threshold" in live.status.value
-    live.reset.click()
+    settle(live)
 
 
-@pytest.mark.parametrize("name", ["fig1", "fig3", "figS2", "playground"])
-def test_moving_q_solves_nothing(name, monkeypatch):
+def test_a_slow_part_gives_way_to_the_next_move():
+    called_off = []
+
+    def panel(ax, q, slow=True):
+        line(ax, q)
+        if slow and q == 0.3:
+            LOOP.call_soon_threadsafe(live.dials["q"].readout.set_trait, "value", "0.4")
+            try:
+                for _ in range(10**8):
+                    _progress.report("searching")
+            except BaseException:
+                called_off.append(q)
+                raise
+
+    live = mine(panel, q=0.5)
+    live.dials["q"].readout.value = "0.3"
+    with pytest.raises(BaseException, match="^$"):
+        settle(live)
+    settle(live)
+    assert called_off == [0.3] and drawn(live).lines[0].get_ydata()[1] == 0.4
+
+
+def test_hopeless_states_and_a_decided_prior_get_a_sentence():
+    (live,) = panels("playground")
+    for symbol, text, expected in [
+        ("s", "0.5", "identical"),
+        ("s", "0.49", "too many for a slider"),
+        ("q", "0.99999", "past the threshold"),
+    ]:
+        live.dials[symbol].readout.value = text
+        settle(live)
+        assert expected in live.status.value
+        live.reset.click()
+    settle(live)
+
+
+@pytest.mark.parametrize("name", ["start", "fig1", "fig3", "playground"])
+def test_dragging_q_solves_once_at_most(name, monkeypatch):
     live = panels(name)[0]
+    live.dials["q"].slider.value += 1
+    first_reaction(live)
     monkeypatch.setattr(_adaptive, "solve", None)
-    live.sliders["q"].value = 0.3
-    assert "accuracy" in live.status.value
-    live.reset.click()
+    live.dials["q"].slider.value -= 1
+    first_reaction(live)
+    assert "Coarse" in live.status.value
 
 
-def test_a_failing_panel_is_shown_as_text():
-    def broken(ax, q):
-        raise KeyError("<b>")
-
-    assert (
-        "failed: KeyError(&#x27;&lt;b&gt;" in Live("mine", {"a": broken}, {"q": 0.5}).status.value
-    )
-
-
-def test_drawing_in_two_threads_leaves_matplotlib_as_it_was():
-    before = dict(matplotlib.rcParams)
-    lives = [Live("mine", {"a": lambda ax, q: ax.plot([0, q])}, {"q": 0.5}) for _ in range(2)]
-    picture = lives[0].image.value
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(lambda live: [live.redraw() for _ in range(5)], lives))
-    assert [live.image.value for live in lives] == [picture] * 2
-    assert dict(matplotlib.rcParams) == before
+def test_axes_hold_still_in_a_drag_and_the_start_stays_as_a_ghost():
+    live = mine(line, q=0.1)
+    limits = drawn(live).get_ylim()
+    live.dials["q"].slider.value += 70
+    first_reaction(live)
+    assert drawn(live).get_ylim() == limits
+    assert [curve.get_ydata()[1] for curve in drawn(live).lines] == [0.8, 0.1]
+    live.moved(False)
+    settle(live)
+    assert drawn(live).get_ylim()[1] >= 0.8
 
 
-def test_the_games_buttons():
-    (live,) = panels("game")
-    live.by_hand.value, live.angle.index = True, 0
-    live.buttons["Play 1,000 games"].click()
-    assert "Not played" in live.status.value
-    live.by_hand.value = False
-    live.buttons["Play 1,000 games"].click()
-    assert len(live.game.trials.copies) == 1000
-    while not live.buttons["Measure"].disabled:
-        assert live.game.revealed is None
-        live.buttons["Measure"].click()
-    assert "Verdict" in live.status.value
-    live.buttons["New game"].click()
-    assert live.game.posteriors == [0.5]
+@pytest.mark.parametrize(
+    "name, text, value, shown",
+    [
+        ("eps", "0.0123", 0.0123, "0.0123"),
+        ("eps", "1e-9", 1e-9, "1e-09"),
+        ("q", "0,25", 0.25, "0.25"),
+        ("q", "99.9999 %", 0.999999, "0.999999"),
+        ("x", "17.5", radians(17.5), "17.5°"),
+        ("eps", "0.7", 0.01, "0.01"),
+        ("q", "<b>", 0.5, "0.5"),
+        ("q", "nan", 0.5, "0.5"),
+    ],
+)
+def test_a_typed_value_takes_effect_or_is_refused(name, text, value, shown):
+    seen, start = {}, {"eps": 0.01, "q": 0.5, "x": 0.5}
+    live = mine(lambda ax, eps, q, x: seen.update(eps=eps, q=q, x=x), **start)
+    live.dials[name].readout.value = text
+    if value == start[name]:
+        assert "Not changed" in live.status.value and "<b>" not in live.status.value
+    else:
+        settle(live)
+    assert seen[name] == pytest.approx(value, rel=1e-12)
+    assert live.dials[name].readout.value == shown
 
 
-def test_the_score_is_the_expected_excess_over_the_optimum():
-    game, scores = Game(FIG1, 0.01, 0.5, seed=0), []
-    game.angle = radians(45)
-    for _ in range(300):
-        game.restart()
-        while game.verdict is None:
-            game.measure()
-        scores.append(game.wasted)
-    plus = np.full((2, 2), 0.5)
-    fixed = qsd.goa(qsd.MeasurementSet.from_povms(FIG1, [[plus, np.eye(2) - plus]]), 0.01)
-    assert np.mean(scores) == pytest.approx(
-        fixed.copies(0.5) - 6.5503, abs=4 * np.std(scores) / 300**0.5
-    )
+def test_a_readers_mistake_shows_the_function_and_the_line():
+    def helper(q):
+        return {}["<b>"]
+
+    said = mine(lambda ax, q: helper(q), q=0.5).status.value
+    assert "KeyError" in said and "&lt;b&gt;" in said and "<b>" not in said
+    assert f"In helper, line {helper.__code__.co_firstlineno + 1}: return" in said
+
+
+def test_a_readers_panel_may_use_log_axes_and_formulas():
+    def panel(ax, q):
+        ax.loglog(np.geomspace(1e-3, 1), q * np.geomspace(1e-3, 1))
+        ax.set(xlabel=r"$\theta$", title=rf"$q = {q}$")
+
+    live = mine(panel, q=0.5)
+    live.dials["q"].slider.value += 1
+    settle(live)
+    assert "Error" not in live.status.value
+    label = drawn(live).xaxis.label
+    assert label.get_window_extent().width < 2 * label.get_window_extent().height
+    assert all(t.get_window_extent().width < 100 for t in drawn(live).get_xticklabels())
+
+
+def test_a_readers_settings_neither_show_nor_change():
+    plain = mine(line, q=0.5).image.value
+    theirs = {"figure.autolayout": True, "text.usetex": True, "font.size": 30, "axes.grid": True}
+    with matplotlib.rc_context(theirs):
+        before = dict(dict.items(matplotlib.rcParams)), list(warnings.filters)
+        live = mine(line, q=0.5)
+        assert live.image.value == plain
+        live.dials["q"].slider.value += 1
+        settle(live)
+        assert (dict(dict.items(matplotlib.rcParams)), warnings.filters) == before
