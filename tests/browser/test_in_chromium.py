@@ -2,6 +2,7 @@ import os
 import re
 import urllib.error
 import urllib.request
+from functools import partial
 
 import pytest
 
@@ -32,28 +33,60 @@ def test_lab_is_on_loopback_behind_its_token(server):
         page.get_by_role("heading", name="How few copies").wait_for()
 
 
-def test_each_slider_changes_the_picture(server):
+def on_screen(locator):
+    box, notebook = locator.bounding_box(), locator.page.locator(".jp-Notebook").bounding_box()
+    return (
+        notebook["y"] <= box["y"] and box["y"] + box["height"] <= notebook["y"] + notebook["height"]
+    )
+
+
+def test_dragging_typing_saving_and_reopening(server):
     with lab.browser_page() as page:
         panel = lab.run_notebook(page, server, "playground")
-        picture = panel.locator(".qsd-picture")
+        picture, status = panel.locator(".qsd-picture"), panel.locator(".qsd-status")
+        lab.settled(panel)
+        assert on_screen(picture), "Run All should leave the reader at the picture"
+
         for symbol in "ε", "q", "d₀", "d₁", "s":
-            before = picture.screenshot()
-            lab.changes_picture(panel, lambda symbol=symbol: lab.drag(panel, symbol, 30))
-            assert picture.screenshot() != before and picture.count() == 1
-            assert "accuracy" in panel.locator(".qsd-status").inner_text()
+            x, y, _ = lab.grab(panel, symbol)
+            for pixels in 12, 24:  # the button stays down
+                lab.changes_picture(panel, partial(page.mouse.move, x + pixels, y))
+            page.mouse.up()
+        assert picture.count() == 1
         lab.changes_picture(panel, panel.get_by_text("Paper's values").click)
-        assert lab.slider(panel, "s").locator(".widget-readout").inner_text() == "0.05"
+        assert lab.dial(panel, "s").locator("input").input_value() == "0.05"
+
+        typed = {"ε": "0.0123", "d₀": "0.0123", "d₁": "0.0123", "s": "0.0123", "x": "31.5°"}
+        for symbol, text in typed.items():
+            lab.changes_picture(panel, partial(lab.type_value, panel, symbol, text))
+            assert lab.dial(panel, symbol).locator("input").input_value() == text
+        lab.type_value(panel, "q", "0.9878")  # past the threshold only for the typed ε
+        status.get_by_text("past the threshold").wait_for()
+        lab.type_value(panel, "q", "2")
+        status.get_by_text("Not changed").wait_for()
+
+        with page.expect_response(lambda r: r.request.method == "PUT" and "contents" in r.url):
+            lab.choose(page, "File", "Save Notebook")
+        lab.choose(page, "Kernel", "Shut Down Kernel")
+        page.wait_for_timeout(1000)
+        page.reload()
+        still = page.locator(".jp-OutputArea img:visible")
+        still.wait_for()
+        page.wait_for_timeout(3000)  # the widget's error would come late
+        assert still.count() == 1 and still.evaluate("image => image.naturalWidth") > 0
+        assert not page.get_by_text(re.compile("model not found|Loading widget")).is_visible()
 
 
-def test_a_game_to_its_verdict(server):
+def test_a_game_to_its_verdict_on_one_screen(server):
     with lab.browser_page() as page:
         panel = lab.run_notebook(page, server, "game")
-        measure = panel.get_by_role("button", name="Measure")
-        while measure.is_enabled():
-            lab.changes_picture(panel, measure.click)
-        assert re.match(
-            "Verdict: ρ[₀₁], which is (right|wrong)", panel.locator(".qsd-status").inner_text()
-        )
+        lab.settled(panel)
+        assert on_screen(panel)
+        lab.changes_picture(panel, panel.get_by_role("button", name="Measure").click)
+        if (finish := panel.get_by_role("button", name="Finish")).is_enabled():
+            finish.click(force=True)
+        verdict = re.compile("Verdict: ρ[₀₁], which is (right|wrong).*Games: 1,")
+        panel.locator(".qsd-status").get_by_text(verdict).wait_for()
 
 
 def test_the_report_opens_offline_on_a_phone(tmp_path):

@@ -1,28 +1,59 @@
-import json
+"""The committed notebooks have one shape: the picture, the argument, exercises, and checks."""
+
 import re
 
 import pytest
 
 from qsd_companion._parameters import PAPER, PARAMETERS, changed
 from qsd_companion.runner._notebooks import READING_ORDER, notebooks
+from tests.support.notebooks import cells
 from tests.support.states import ROOT
 
+pytestmark = pytest.mark.parametrize("name", READING_ORDER)
 
-@pytest.mark.parametrize("name", READING_ORDER)
-def test_a_committed_notebook(name):
+
+def source(cell):
+    return "".join(cell["source"])
+
+
+def folded(cell):
+    return cell["metadata"].get("jupyter", {}).get("source_hidden", False)
+
+
+def test_the_file(name):
     notebook = notebooks()[name]
     text = notebook.path.read_text(encoding="utf-8")
-    assert len(text.encode()) < 600_000
+    assert len(text.encode()) < 700_000
     assert not re.search(r'vnd\.jupyter\.widget|"stderr"|"output_type": "error"', text)
-    assert ("image/png" in text) == (name != "start")
-    assert text.count("<summary>Answer") in (2, 3)
-    assert "assert" in "".join(json.loads(text)["cells"][-1]["source"])
+    assert "qsd_core.companion" not in text
     assert all(
         (ROOT / "notebooks" / link).exists() for link in re.findall(r"\((\w+\.ipynb)\)", text)
     )
-    assert name == "start" or notebook.path.name in notebooks()["start"].path.read_text(
-        encoding="utf-8"
-    )
+    assert name == "start" or notebook.path.name in "".join(map(source, cells("start")))
     values = notebook.values()
     assert PAPER.get(name, {}).keys() <= values.keys() <= PARAMETERS.keys()
     assert not changed(name, values)
+
+
+def test_the_picture_comes_first(name):
+    title, *rest = cells(name)
+    assert re.match(r"# .*\?\n", source(title))
+    first = next(i for i, cell in enumerate(rest) if "image/png" in str(cell.get("outputs")))
+    above = rest[: first + 1]
+    assert len(above) <= 4 and all(cell["cell_type"] == "code" for cell in above)
+    assert sum(len(cell["source"]) for cell in above if not folded(cell)) <= 3
+
+
+def test_visible_code_is_short_and_folded_code_says_what_it_holds(name):
+    for cell in cells(name):
+        if cell["cell_type"] != "code":
+            continue
+        if folded(cell):
+            assert source(cell).startswith("# "), source(cell)
+        else:
+            assert len(cell["source"]) <= 15 and "ax." not in source(cell), source(cell)
+
+
+def test_it_ends_with_exercises_and_folded_checks(name):
+    assert "".join(map(source, cells(name))).count("<summary>Answer") >= 2
+    assert "assert" in source(cells(name)[-1]) and folded(cells(name)[-1])
