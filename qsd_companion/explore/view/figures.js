@@ -1,0 +1,169 @@
+// What each `data-figure` element shows. A figure takes its box and the page's `view`, which has
+// the settings, the `solved` strategies and their `costs`, and returns HTML.
+
+const STRATEGIES = {
+  fixed: "one fixed angle",
+  local: "adapting the angle",
+  collective: "adapting, with pairs",
+};
+const RUNS = 10;
+const MOST_POINTS = 250; // of one line; longer ones are thinned
+
+const thinned = (points) => {
+  const stride = Math.ceil(points.length / MOST_POINTS);
+  return points.filter((_, i) => i % stride === 0 || i === points.length - 1);
+};
+const isDecided = ({ q, solved }) => Math.abs(logit(q)) >= solved.T;
+const DECIDED = "The prior is already within the allowed error of certainty, so no photon is needed.";
+
+/** Why there is nothing to measure, if that is so. */
+const obstacle = (view) => (isDecided(view) ? DECIDED : view.solved.trouble);
+
+/** An axis that holds still while a slider moves, as long as the data fit it. */
+function steadyAxis(box, view, most, name) {
+  const fits = box.memory.axis && most <= box.memory.axis.high && most > box.memory.axis.high / 5;
+  if (!(view.dragging && fits)) box.memory.axis = upTo(1.1 * most, name);
+  return box.memory.axis;
+}
+
+/** Simulated runs that pick their measurements by `choose(L)`, and take `mean` copies. */
+function runs(box, view, choose, mean) {
+  const { T } = view.solved;
+  const x = steadyAxis(box, view, 2.1 * mean + 2, "photons used, in simulated runs");
+  const { at, marks } = corridor(box, x, T);
+  const drawn = range(1, RUNS).map((i) => {
+    const { state, path } = simulatedRun(choose, view.q, T, x.high, seeded(RUNS * view.seed + i));
+    const soFar = thinned(path.filter(([copies]) => copies <= view.played * x.high)).map(at);
+    return [line(soFar, `run rho${state}`), dot(soFar.at(-1), 3.2, `rho${state}`)];
+  });
+  return picture(box, [marks, drawn]);
+}
+
+/** The angle that a strategy chooses at each belief. */
+function choices(box, view, strategy) {
+  const ticks = [0, 30, 60, 90].map((angle) => [angle, `${angle}°`]);
+  const { T } = view.solved, L = logit(view.q);
+  const x = beliefAxis(T, 1, "belief in ρ₀, stretched near 0 and 1");
+  const { at, marks } = axes(box, x, { low: -10, high: 90, ticks, name: "best angle" });
+  const dots = range(-60, 60).map((i) => {
+    const where = (T * i) / 60.5, m = strategy.choices[cellOf(strategy.nodes, where)];
+    return dot(at([where, m.angle]), 2, m.copies === 1 ? "local" : "collective");
+  });
+  if (isDecided(view)) return picture(box, [marks, dots]);
+  const now = strategy.best(L);
+  const ring = dot(at([L, now.angle]), 5.5, `open ${now.copies === 1 ? "local" : "collective"}`);
+  return picture(box, [marks, line([at([L, -10]), at([L, 90])], "guide"), dots, ring]);
+}
+
+/** How one cost compares with another, in words. */
+function saving(cost, other, than) {
+  const share = 1 - cost / other;
+  return share < 0.01 ? `within 1 % of ${than}` : `${Math.round(100 * share)} % fewer than ${than}`;
+}
+
+/** The coin's true side, and its tosses so far: true for heads. */
+function tossed({ bias, tosses, coinSeed }) {
+  const random = seeded(coinSeed);
+  const chanceOfHeads = random() < 0.5 ? bias : 1 - bias;
+  return range(1, tosses).map(() => random() < chanceOfHeads);
+}
+const coinOdds = (heads, bias) => sum(heads.map((head) => (head ? 1 : -1))) * logit(bias);
+
+/** The mean copies for keeping the polarizer at θ, or null if that takes too many. */
+function keptAngle({ solved: { pair, T }, theta, q, draft }) {
+  const m = oneCopy(pair, theta);
+  const estimate = wald(0, T, evidence(m));
+  if (estimate > MOST_COPIES) return null;
+  return { m, copies: repeated(m, logit(q), T, effort(draft, estimate).atPrior) };
+}
+const POOR_ANGLE = "At this angle the states look too much alike for a run to end in good time.";
+
+/** A figure that needs the strategies, and a figure that needs an undecided prior too. */
+const ifSolved = (figure) => (box, view) =>
+  view.solved.trouble ? notice(view.solved.trouble) : figure(box, view);
+const ifOpen = (figure) => (box, view) => obstacle(view) ? notice(obstacle(view)) : figure(box, view);
+
+const FIGURES = {
+  bestMeasurement: (box, view) =>
+    blochCircle(box, view.solved.pair, !obstacle(view) && view.solved.collective.best(logit(view.q))),
+
+  bestRuns: ifOpen((box, view) => {
+    const { nodes, choices } = view.solved.collective;
+    return runs(box, view, (L) => choices[cellOf(nodes, L)], view.costs.collective);
+  }),
+
+  cost: ifSolved((box, view) => {
+    const { curves } = view.solved, names = Object.keys(STRATEGIES);
+    const most = Math.max(...curves.fixed.map(([, N]) => N), view.costs.fixed);
+    const y = steadyAxis(box, view, most, "mean photons N(q)");
+    const { at, marks } = axes(box, probabilityAxis("prior belief q"), y);
+    const inView = (curve) => curve.every(([, N]) => N <= y.high);
+    const ghosts = Object.values(view.paper.solved.curves).filter(inView);
+    return picture(box, [
+      marks,
+      ghosts.map((curve) => line(thinned(curve).map(at), "ghost")),
+      line([at([view.q, 0]), at([view.q, y.high])], "guide"),
+      names.map((name) => line(thinned(curves[name]).map(at), `curve ${name}`)),
+      names.map((name) => dot(at([view.q, view.costs[name]]), 4, name)),
+    ]);
+  }),
+
+  totals: (_, { costs }) =>
+    Object.entries(STRATEGIES)
+      .map(([name, words]) => `<p class="${name}"><b>${costs ? count(costs[name]) : "–"}</b> ${words}</p>`)
+      .join(""),
+
+  coin(box, view) {
+    const heads = tossed(view);
+    const { at, marks } = axes(box, upTo(40, "tosses"), probabilityAxis("belief that it favours heads"));
+    const path = range(0, heads.length).map((n) => at([n, expit(coinOdds(heads.slice(0, n), view.bias))]));
+    const dots = heads.map((head, i) => dot(path[i + 1], 4, head ? "rho0" : "rho1"));
+    return picture(box, [marks, line(path, "run"), dots]);
+  },
+
+  coinWords(_, view) {
+    const heads = tossed(view), number = heads.filter(Boolean).length;
+    return `Simulated: <span class="key rho0">heads ${number}</span>,
+      <span class="key rho1">tails ${heads.length - number}</span>.
+      Your belief is now <b>${belief(coinOdds(heads, view.bias))}</b>.`;
+  },
+
+  polarizer: (box, { solved, theta }) => blochCircle(box, solved.pair, oneCopy(solved.pair, theta)),
+
+  oneOutcomes: (_, { solved, theta, q }) => outcomeTable(oneCopy(solved.pair, theta), logit(q)),
+
+  keptRuns: ifOpen((box, view) => {
+    const kept = keptAngle(view);
+    return kept ? runs(box, view, () => kept.m, kept.copies) : notice(POOR_ANGLE);
+  }),
+
+  keptWords(_, view) {
+    const kept = !obstacle(view) && keptAngle(view);
+    if (!kept) return "";
+    return `Keeping ${view.theta}° costs <b>${count(kept.copies)}</b> photons on average.
+      The best whole degree costs <b class="key fixed">${count(view.costs.fixed)}</b>.`;
+  },
+
+  bestPolarizer: (box, view) =>
+    blochCircle(box, view.solved.pair, !obstacle(view) && view.solved.local.best(logit(view.q))),
+
+  localChoices: ifSolved((box, view) => choices(box, view, view.solved.local)),
+
+  localWords(_, view) {
+    if (obstacle(view)) return obstacle(view);
+    const { local, fixed } = view.costs;
+    return `Adapting costs <b class="key local">${count(local)}</b> photons,
+      ${saving(local, fixed, "the best fixed angle")}.`;
+  },
+
+  pairOutcomes: (_, { solved, theta, q }) => outcomeTable(twoCopies(solved.pair, theta), logit(q)),
+
+  collectiveChoices: ifSolved((box, view) => choices(box, view, view.solved.collective)),
+
+  collectiveWords(_, view) {
+    if (obstacle(view)) return obstacle(view);
+    const { collective, local } = view.costs;
+    return `With pairs it takes <b class="key collective">${count(collective)}</b> photons,
+      ${saving(collective, local, "adapting alone")}.`;
+  },
+};
