@@ -14,7 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _checks, _progress
-from .._logodds import both, log_odds
+from .._arrays import Floats
+from .._logodds import Limits, both, log_odds
 from ..measurements import Measurement, MeasurementSet, counted
 from ..solvers._adaptive import goa
 from ..strategy import Strategy
@@ -29,8 +30,7 @@ _FINENESS = 0.1  # of `evaluate`'s grid; the grid's error cancels in that compar
 class Intervals:
     """90 % intervals for the true `mean_copies` and the true `error_rate`.
 
-    `supported` is false if the calibration is too small: the error rate may be over twice ε (of two
-    limits, the larger).
+    `supported` is false if the calibration is too small: the error rate may be over twice ε.
     """
 
     mean_copies: tuple[float, float]
@@ -47,35 +47,43 @@ def resample(
 ) -> Intervals:
     """What `goa(measurements, eps)` is likely to achieve on the device that gave the counts."""
     q, resamples = _checks.prior(q), _checks.whole("resamples", resamples, 2, 10**5)
-    rng = np.random.default_rng(_checks.whole("seed", seed, 0))
-    strategy = goa(measurements, eps)
-    if all(m.counts is None for m in measurements):
+    seed = _checks.whole("seed", seed, 0)
+    return intervals(goa(measurements, eps), measurements, q, resamples, seed)
+
+
+def intervals(
+    strategy: Strategy, counts: MeasurementSet, q: float, resamples: int, seed: int
+) -> Intervals:
+    """`resample`, for the strategy that was already found from these counts."""
+    if all(m.counts is None for m in counts):
         raise ValueError("resampling needs counts; these measurements have exact probabilities")
-    promised, rounds = strategy.copies(q), []
+    rng, eps, promised = np.random.default_rng(seed), strategy.eps, strategy.copies(q)
     if promised == 0:
         error = q if strategy.start(q).verdict else 1 - q
         return Intervals((0.0, 0.0), (error, error), True)
+    L, prior, rounds = float(log_odds(q, eps)), np.array([q, 1 - q]), []
     for done in range(resamples):
         _progress.report("resampling", done, resamples)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # they would be about the draw, not the counts
-                drawn = goa(MeasurementSet(_redrawn(m, rng) for m in measurements), eps, _RTOL)
+                drawn = goa(MeasurementSet(_redrawn(m, rng) for m in counts), eps, _RTOL)
         except ValueError:  # these counts do not tell the states apart, so only a guess is left
-            rounds.append((1.0, min(q, 1 - q)))
-            continue
-        true, error = performance(drawn, q, measurements)
-        rounds.append((true / performance(drawn, q, None)[0], error))
-    ratio, errors = np.quantile(rounds, [0.05, 0.95], axis=0).T.tolist()
-    mean = promised * ratio[0], promised * ratio[1]
-    return Intervals(mean, (errors[0], errors[1]), errors[1] <= 2 * max(both(strategy.eps)))
+            cost, wrong = promised, prior * [q < 0.5, q >= 0.5]
+        else:
+            (true, wrong), (own, _) = (
+                prior * Gridded(Dynamics(drawn, device), L, _FINENESS).totals(L)
+                for device in (counts, None)
+            )
+            cost = promised * true.sum() / own.sum()
+        rounds.append((cost, wrong.sum(), overrun(wrong, eps)))
+    costs, errors, overruns = map(tuple, np.quantile(rounds, [0.05, 0.95], axis=0).T.tolist())
+    return Intervals(costs, errors, overruns[1] <= 2)
 
 
-def performance(strategy: Strategy, q: float, device: MeasurementSet | None) -> tuple[float, float]:
-    """The mean copies and the error rate on a device: rougher than `evaluate`, and far quicker."""
-    L = float(log_odds(q, strategy.eps))
-    copies, error = np.dot(Gridded(Dynamics(strategy, device), L, _FINENESS).totals(L), [q, 1 - q])
-    return float(copies), float(error)
+def overrun(wrong: Floats, eps: Limits) -> float:
+    """The chances of ρ₀ and of ρ₁ with a wrong verdict, over their limits: at most 1 if kept."""
+    return float((wrong / np.maximum(both(eps)[::-1], 1e-300)).sum())
 
 
 def _redrawn(m: Measurement, rng: np.random.Generator) -> Measurement:

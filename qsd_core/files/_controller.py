@@ -36,7 +36,7 @@ def _rows(strategy: Strategy) -> Iterator[list[object]]:
         m = policy.measurement(int(policy.setting(low)))
         # A shift that rules a state out is written as a finite one that ends any run.
         steps = np.clip(shifts(m.p0, m.p1), -1e4, 1e4).tolist()
-        for outcome, shift, element in zip(m.outcomes, steps, _elements(m), strict=True):
+        for outcome, shift, element in zip(m.outcomes, steps, elements(m), strict=True):
             yield [*_range(low, high), "", m.label, m.copies, outcome, shift, element]
     yield [*_range(stop, np.inf), 0, *[""] * 5]
 
@@ -45,7 +45,7 @@ def _range(low: float, high: float) -> list[float]:
     return [low, high, float(expit(low)), float(expit(high))]
 
 
-def _elements(m: Measurement) -> list[str]:
+def elements(m: Measurement) -> list[str]:
     """Each POVM element as the vector v of |v⟩⟨v|, or else as a matrix, in MATLAB's notation."""
     if m._kets is not None:
         return [f"[{_entries(ket)}]" for ket in m._kets()]
@@ -55,4 +55,5 @@ def _elements(m: Measurement) -> list[str]:
 
 
 def _entries(row: Matrix) -> str:
-    return " ".join(f"{z:.12g}" if z.imag else f"{z.real:.12g}" for z in row.tolist())
+    """With every digit, since a rounded measurement may fall just short of a threshold."""
+    return " ".join(repr(z if z.imag else z.real).strip("()") for z in row.tolist())

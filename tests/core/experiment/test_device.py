@@ -8,7 +8,6 @@ from qsd_companion import data_file
 from qsd_core import experiment
 from qsd_core.experiment import Device
 from qsd_core.experiment._optics import PREPARATION, source, through
-from qsd_core.experiment._resampling import performance
 from tests.support.states import FIG3
 
 IDEAL = {"visibility": 1, "plate_error": 0, "efficiencies": (1, 1, 1, 1), "background": 0}
@@ -114,10 +113,10 @@ def test_a_wrong_model_of_the_device_shows_in_the_error_rate():
     true = qsd.MeasurementSet(
         qsd.Measurement(m.copies, *device.probabilities(m), m.label) for m in assumed
     )
-    copies, error = performance(strategy, 0.5, true)
+    exact = qsd.evaluate(strategy, 0.5, true)
     assert trials.error_rate > 0.01 + 5 * np.sqrt(0.01 / 100_000)
-    assert trials.mean_copies == pytest.approx(copies, rel=0.01)
-    assert trials.error_rate == pytest.approx(error, rel=0.06)
+    assert trials.mean_copies == pytest.approx(exact.mean_copies, rel=0.01)
+    assert trials.error_rate == pytest.approx(exact.error_rate, rel=0.06)
 
 
 def test_resampling_warns_of_small_calibrations_only():

@@ -5,7 +5,6 @@ import pytest
 
 import qsd_core as qsd
 from qsd_core.experiment import _evaluation, _gridded, resample
-from qsd_core.experiment._resampling import performance
 from qsd_core.measurements import counted
 from tests.support.states import FIG1, FIG3
 
@@ -159,11 +158,16 @@ def test_priors_that_are_decided():
 
 def test_resampling_takes_unequal_limits():
     counts = qsd.MeasurementSet([counted(1, 1e5 * np.array([[7.0, 3], [9, 1]]), "a", "HT", 0.5)])
-    exact = qsd.evaluate(strategy := qsd.goa(counts, (0.09, 0.01)), 0.5)
-    expected = exact.mean_copies, exact.error_rate
-    assert performance(strategy, 0.5, counts) == pytest.approx(expected, rel=5e-3)
+    exact = qsd.evaluate(qsd.goa(counts, (0.09, 0.01)), 0.5)
     found = resample(counts, (0.09, 0.01), resamples=4)
     assert found.supported and found.error_rate == pytest.approx([exact.error_rate] * 2, rel=0.05)
+    assert found.mean_copies == pytest.approx([exact.mean_copies] * 2, rel=0.02)
+
+
+def test_resampling_holds_each_verdict_to_its_own_limit():
+    counts = qsd.MeasurementSet([counted(1, np.array([[70.0, 30], [20, 80]]), "a", "HT", 0.5)])
+    found = resample(counts, (1e-9, 0.1), resamples=10)
+    assert found.error_rate[1] < 0.2 and not found.supported
 
 
 @pytest.mark.parametrize(
