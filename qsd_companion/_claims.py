@@ -6,13 +6,15 @@ import html
 import tomllib
 from collections import Counter
 from math import floor, log10
+from typing import Any
 
 from ._locations import data_file
 
 RULE = (
     "A number agrees if ours rounds to the printed digits, is close if it is within 1 % of the "
-    "printed value, and otherwise differs. A statement agrees if it holds. A laboratory result "
-    "cannot be recomputed: it is quoted, with our simulation beside it."
+    "printed value, and otherwise differs. A statement agrees if it holds in the cases that we "
+    "try. A laboratory result cannot be recomputed and gets no verdict: beside it stands our "
+    "simulated device, which says nothing about the authors' apparatus."
 )
 HEADER = ["id", "place", "claim", "printed", "ours", "uncertainty", "verdict", "percent", "note"]
 
@@ -53,24 +55,33 @@ class Claims:
         """Record whether a claim without a number holds."""
         if "printed" in self._claims[claim]:
             raise ValueError(f"the claim {claim!r} prints a number; record ours with `number`")
-        outcome = (
-            "laboratory"
-            if self._claims[claim].get("laboratory")
-            else "agrees"
-            if holds
-            else "differs"
-        )
+        outcome = "agrees" if holds else "differs"
+        if self._claims[claim].get("laboratory"):
+            outcome = "laboratory"
         self._results[claim] = ["", "holds" if holds else "fails", "", outcome, "", note]
 
     def rows(self) -> list[list[str]]:
-        """The table with its header. Every claim must have been computed."""
-        if missing := [claim for claim in self._claims if claim not in self._results]:
-            raise ValueError(f"these claims have not been computed: {', '.join(missing)}")
-        claims = self._claims.items()
-        return [HEADER, *([key, c["place"], c["claim"], *self._results[key]] for key, c in claims)]
+        """The table with its header. Every claim must have been computed.
+
+        The exception is a claim that a notebook of an earlier release cannot know. Its row says
+        that it was not computed.
+        """
+        current = self._current()
+        missing = [key for key in current if key not in self._results]
+        if overdue := [key for key in missing if "newer_than" not in current[key]]:
+            raise ValueError(f"these claims have not been computed: {', '.join(overdue)}")
+        rows = [HEADER]
+        for key, claim in current.items():
+            note = f"The notebook of version {claim.get('newer_than')} lacks this claim."
+            unknown = [claim.get("printed", ""), "", "", "not computed", "", note]
+            rows.append([key, claim["place"], claim["claim"], *self._results.get(key, unknown)])
+        return rows
+
+    def _current(self) -> dict[str, dict[str, Any]]:
+        return {key: claim for key, claim in self._claims.items() if "withdrawn" not in claim}
 
     def __repr__(self) -> str:
-        tally = Counter(result[3] for result in self._results.values())
+        tally = Counter(self._results[key][3] for key in self._current() if key in self._results)
         return ", ".join(f"{name}: {count}" for name, count in tally.most_common())
 
     def _repr_html_(self) -> str:
