@@ -25,7 +25,7 @@ def display_live(live: Live, alt: str, first: bool) -> None:
     still = b64encode(live.image.value).decode()
     display({**live.widget._repr_mimebundle_(), "text/plain": alt, "image/png": still}, raw=True)
     source = f"data:image/png;base64,{still}"
-    spare = f'<img class="qsd-still" hidden alt="{html.escape(alt)}" src="{source}">'
+    spare = f'<img class="qsd-still" style="display:none" alt="{html.escape(alt)}" src="{source}">'
     script = f"<script>{_SCROLL}</script>" if first else ""
     display({"text/html": f"{spare}<style>{_STYLE}</style>{script}"}, raw=True)
     # Otherwise every few pictures wait 0.1 s while all modules are searched for garbage.
