@@ -4,7 +4,7 @@ name: qsd-core
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.14
+  - python=3.12  # Binder reads only this form, and not a range
   - pip
   - pip:
       - -c constraints.txt
