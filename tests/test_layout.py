@@ -16,6 +16,7 @@ ROOMS = """
     qsd_core.states qsd_core.qubits qsd_core.measurements qsd_core.strategy qsd_core.theory
     qsd_core.solvers.bellman qsd_core.solvers.choices qsd_core.solvers.fixed qsd_core.solvers.paper
     qsd_core.solvers qsd_core.files qsd_core.experiment qsd_core
+    qsd_companion._plain_matplotlib
     qsd_companion._locations qsd_companion._parameters qsd_companion._claims qsd_companion._panels
     qsd_companion.figures qsd_companion.widgets qsd_companion.explore qsd_companion._sheet
     qsd_companion qsd_companion.runner qsd_companion.cli

@@ -13,10 +13,13 @@ from pathlib import Path
 
 from qsd_core import __version__
 
+from .._plain_matplotlib import load_matplotlib
 from . import _solve
 
+_COPY = "qsd-notebooks"  # the folder of a reader's own notebooks
 _EXAMPLES = """examples:
   qsd solve --counts calibration.csv --eps 1e-3 --table controller.csv
+  qsd solve --counts ions.csv --hypotheses dark bright --eps 1e-4 1e-3 --cap 50
   qsd solve --states rho0.npy rho1.txt --eps 1e-4 --strategy GOAC --plot strategy.pdf
   qsd solve --mixture 0.05 --eps 1e-4 --json
   qsd figures fig3 -p eps 1e-3 -p s 0.1 --out results
@@ -26,7 +29,7 @@ _FIGURE_EXAMPLES = """examples:
   %(prog)s                              every figure and number of the paper
   %(prog)s fig3 -p eps 1e-3 -p s 0.1    one figure, with other values
   %(prog)s fig2 fig3 -p counts lab.csv  your counts in place of the simulated points
-  %(prog)s --lab                        the notebooks in JupyterLab
+  %(prog)s --lab                        your copy of the notebooks in JupyterLab
   %(prog)s --test                       the tests
 """
 
@@ -48,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def run_all(root: Path, arguments: Sequence[str] | None = None) -> int:
     """Run `qsd figures` as the script `run_all.py` of the checkout at `root`."""
     parser = _Parser("python run_all.py", "Regenerate the paper.", _FIGURE_EXAMPLES)
-    _add_figure_arguments(parser, root / "build", root / "notebooks")
+    _add_figure_arguments(parser, root)
     return _run(parser, arguments)
 
 
@@ -63,17 +66,17 @@ def _qsd_parser() -> argparse.ArgumentParser:
     solve = command("solve", "find the best strategy for your counts or states", _EXAMPLES)
     _solve.add_arguments(solve)
     figures = command("figures", "regenerate the paper's figures and numbers", _FIGURE_EXAMPLES)
-    _add_figure_arguments(figures, Path("build"), Path("qsd-notebooks"))
+    _add_figure_arguments(figures, Path())
     lab = command("lab", "copy the notebooks to a folder, and open it in JupyterLab", _EXAMPLES)
     lab.add_argument(
-        "folder", nargs="?", type=Path, default=Path("qsd-notebooks"), help="default: %(default)s"
+        "folder", nargs="?", type=Path, default=Path(_COPY), help="default: %(default)s"
     )
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
-    lab.set_defaults(action=_lab, lab=True)
+    lab.set_defaults(action=_lab_command, lab=True)
     return parser
 
 
-def _add_figure_arguments(parser: argparse.ArgumentParser, out: Path, notebooks: Path) -> None:
+def _add_figure_arguments(parser: argparse.ArgumentParser, home: Path) -> None:
     add = parser.add_argument
     add("names", nargs="*", metavar="NOTEBOOK", help="such as fig1 or claims (default: all)")
     add(
@@ -85,12 +88,12 @@ def _add_figure_arguments(parser: argparse.ArgumentParser, out: Path, notebooks:
         metavar=("NAME", "VALUE"),
         help="set a parameter in those notebooks that have it; angles are in radians",
     )
-    add("--out", type=Path, default=out, metavar="DIR", help="the output folder (default: build)")
+    add("--out", type=Path, metavar="DIR", help="the output folder (default: build)")
     mode = parser.add_mutually_exclusive_group().add_argument
-    mode("--lab", action="store_true", help="open JupyterLab, and pass it any other options")
+    mode("--lab", action="store_true", help=f"open {_COPY} in JupyterLab, with any other options")
     mode("--test", action="store_true", help="run pytest, and pass it any other options")
     mode("--refresh", action="store_true", help="store new outputs in the notebooks' own files")
-    parser.set_defaults(action=_figures, folder=notebooks, copy_only=False)
+    parser.set_defaults(action=_figures, home=home)
 
 
 def _run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> int:
@@ -109,16 +112,39 @@ def _run(parser: argparse.ArgumentParser, arguments: Sequence[str] | None) -> in
         parser.error(f"unrecognized arguments: {' '.join(options.rest)}")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"warning: {message}", file=sys.stderr
-            )
+            _show_warnings_plainly()
+            if getattr(options, "plot", None):
+                load_matplotlib()
             return int(options.action(options))
-    except (ValueError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+    except (ValueError, OSError, ImportError) as error:
+        print(f"error: {_explained(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
+
+
+def _show_warnings_plainly() -> None:
+    """Each is one line, and neither hidden nor fatal, whatever PYTHONWARNINGS says."""
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        from tqdm import tqdm
+
+        tqdm.write(f"warning: {message}", file=sys.stderr)  # this keeps clear of a progress bar
+
+    warnings.resetwarnings()
+    for kind in DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning:
+        warnings.simplefilter("ignore", kind)  # as Python does by default
+    warnings.showwarning = show
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, ImportError):
+        return f"{error}; unset PYTHONPATH if it is set, or install qsd-core in a new environment"
+    if isinstance(error, OSError) and error.filename:
+        remedy = "; close it if it is open, or choose another place"
+        return f"{error.filename}: {error.strerror}{remedy * isinstance(error, PermissionError)}"
+    return str(error)
 
 
 def _figures(options: argparse.Namespace) -> int:
@@ -128,26 +154,32 @@ def _figures(options: argparse.Namespace) -> int:
     if options.parameter and (options.lab or options.test or options.refresh):
         raise ValueError("-p cannot be combined with --lab, --test or --refresh")
     if options.lab:
-        return _lab(options)
+        late = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+        late.add_argument("--out", type=Path, default=options.out)  # it may follow --lab
+        chosen, rest = late.parse_known_args(options.rest)
+        return _lab((chosen.out or options.home) / _COPY, "choose a place with --out FOLDER", rest)
     if (options.test or options.refresh) and not _locations.IN_CHECKOUT:
         raise ValueError("--test and --refresh need a clone of the repository")
     if options.test:
         return subprocess.call([sys.executable, "-m", "pytest", *options.rest], cwd=_locations.ROOT)
     notebooks = _notebooks.plan(options.names, options.parameter)
-    if (options.out / "notebooks").resolve() == _locations.NOTEBOOKS:
+    out = options.out or options.home / "build"
+    if (out / "notebooks").resolve() == _locations.NOTEBOOKS:
         raise ValueError("--out must not be the project's own folder, which holds the notebooks")
     from ..runner import _runner
 
-    return (
-        _runner.refresh(notebooks)
-        if options.refresh
-        else _runner.regenerate(notebooks, options.out)
-    )
+    return _runner.refresh(notebooks) if options.refresh else _runner.regenerate(notebooks, out)
 
 
-def _lab(options: argparse.Namespace) -> int:
+def _lab_command(options: argparse.Namespace) -> int:
+    remedy = "name another, as in: qsd lab FOLDER"
+    return _lab(options.folder, remedy, None if options.copy_only else options.rest)
+
+
+def _lab(folder: Path, remedy: str, jupyter_options: Sequence[str] | None) -> int:
+    """Update the reader's copy of the notebooks and, unless the options are None, open it."""
     from ..runner import _lab
 
-    _lab.copy_notebooks(options.folder)
-    print(f"The notebooks are in {options.folder.resolve()}", flush=True)
-    return 0 if options.copy_only else _lab.open_lab(options.folder, options.rest)
+    _lab.copy_notebooks(folder, remedy)
+    print(f"Your copy of the notebooks is in {folder.resolve()}", flush=True)
+    return 0 if jupyter_options is None else _lab.open_lab(folder, jupyter_options)

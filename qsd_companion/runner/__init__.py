@@ -1,6 +1,7 @@
 """Running the notebooks.
 
-`_notebooks` plans a run, and `_runner` executes it in a `_kernel` through papermill. `_output`
-keeps the output folder, `_index` writes its front page and `_report` the notebooks' pages. `_lab`
-opens the notebooks in JupyterLab.
+`_notebooks` plans a run, and `_runner` carries it out: `_execution` takes each notebook through
+papermill, in one of the `_kernels` that `_launcher` starts. `_output` keeps the output folder,
+`_index` writes its front page, and `_report` the notebooks' pages with their `_formulas`. `_lab`
+opens a reader's copy of the notebooks in JupyterLab.
 """

@@ -17,7 +17,7 @@ from qsd_core.files._counts import read_counts
 from qsd_core.theory._bounds import lower_bound
 
 from .._locations import NOTEBOOKS
-from .._parameters import checked, pair_of
+from .._parameters import PAPER, checked, pair_of
 
 READING_ORDER = (
     "start lecture fig1 solver fig2 fig3 figS1 figS2 figS3 claims beyond playground game experiment"
@@ -50,6 +50,10 @@ class Notebook:
         """The parameters that the run uses."""
         return checked({**self.defaults(), **self.overrides})
 
+    def code_cells(self) -> int:
+        """About how many there are to run. A damaged file has its fault reported when it runs."""
+        return len(re.findall(rb'"cell_type":\s*"code"', self.path.read_bytes()))
+
 
 def notebooks() -> dict[str, Notebook]:
     """Every notebook by name, in reading order."""
@@ -63,6 +67,7 @@ def notebooks() -> dict[str, Notebook]:
 
 def plan(names: Sequence[str], parameters: Sequence[Sequence[str]]) -> list[Notebook]:
     """The chosen notebooks, each with those of the parameters that it has. Nothing runs yet."""
+    overrides = checked({name: value for name, value in parameters})
     known = notebooks()
     aliases = {alias.lower(): n for n in known.values() for alias in (n.name, n.path.stem)}
     chosen = {}
@@ -78,7 +83,6 @@ def plan(names: Sequence[str], parameters: Sequence[Sequence[str]]) -> list[Note
             raise ValueError(
                 f"there is no parameter {name!r} here; choose from {', '.join(valid) or 'none'}"
             )
-    overrides = checked({name: value for name, value in parameters})
     planned = [
         replace(notebook, overrides={k: v for k, v in overrides.items() if k in accepted[name]})
         for name, notebook in chosen.items()
@@ -98,11 +102,12 @@ def _names(notebook: Notebook) -> set[str]:
 
 def _check_together(notebook: Notebook) -> None:
     """Refuse values that are fine alone, but describe a problem that has no answer."""
-    values = notebook.values()
+    values = {**PAPER.get(notebook.name, {}), **notebook.values()}
     if "x" in values:
         _checks.affordable(lower_bound(pair_of(values), values.get("eps", 0.4), 0.5))
     if values.get("counts"):
-        measurements = read_counts(values["counts"])
+        names, mark = values.get("hypotheses") or None, values.get("decimal") or None
+        measurements = read_counts(values["counts"], hypotheses=names, decimal=mark)
         if "s" in values:
             mixtures = by_mixture(measurements, values["s"])
             if values["s"] not in mixtures:

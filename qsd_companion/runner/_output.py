@@ -9,13 +9,56 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
+
+from filelock import FileLock, Timeout
 
 from qsd_core.files._writing import free_name, write_atomically
 
 FORMAT = 1
+_LOCK = ".qsd-lock"
+
+
+class NotWritten(OSError):
+    """A file of the output folder could not be written, moved or replaced."""
+
+
+def make_writable(folder: Path, remedy: str) -> None:
+    """Create the folder, and try it out: permissions alone do not tell, on a network drive."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = "it is a file" if folder.is_file() else error.strerror
+        raise ValueError(f"cannot write to the folder {folder} ({cause}); {remedy}") from None
+
+
+@contextmanager
+def reserved(folder: Path) -> Iterator[None]:
+    """Keep other runs out of the folder. The system frees the lock if this process is killed."""
+    make_writable(folder, "choose another with --out FOLDER")
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        print(
+            f"Another run is writing to {folder}, so this one waits for it. "
+            "To run now, press Ctrl-C and choose another folder with --out FOLDER.",
+            file=sys.stderr,
+        )
+        lock.acquire()
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows refuses, and there filelock removes the file
+            os.unlink(folder / _LOCK)
+        lock.release()
 
 
 class Output:
@@ -26,23 +69,30 @@ class Output:
         self.remarks: list[str] = []
         self.notebooks: dict[str, dict[str, Any]] = {}
         self._hashes: dict[str, str] = {}
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise ValueError(
-                f"cannot use {folder} as the output folder: {error.strerror}"
-            ) from None
-        if not os.access(folder, os.W_OK):
-            raise ValueError(f"cannot use {folder} as the output folder: it is read-only")
+        self._undo: list[Callable[[], object]] = []
         self._load(folder / "manifest.json")
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """If anything inside fails or is interrupted, the folder goes back to how it was."""
+        before = dict(self.notebooks), dict(self._hashes), list(self.remarks)
+        self._undo.clear()
+        try:
+            yield
+        except BaseException:
+            self.notebooks, self._hashes, self.remarks = before
+            for step in reversed(self._undo):
+                with suppress(OSError, KeyboardInterrupt):  # as from a second Ctrl-C
+                    step()
+            raise
 
     def publish(self, name: str, record: dict[str, Any], files: Mapping[str, bytes]) -> None:
         """Replace what a notebook wrote before. What it did not write again goes to `stale`."""
-        for old in set(self.notebooks.get(name, {}).get("files", [])) - set(files):
+        others = {f for key, other in self.notebooks.items() if key != name for f in other["files"]}
+        for old in sorted(set(self.notebooks.get(name, {}).get("files", [])) - {*files, *others}):
             if (self.folder / old).is_file():
-                target = self.folder / "stale" / old
-                target.parent.mkdir(parents=True, exist_ok=True)
-                (self.folder / old).rename(free_name(target, "old") if target.exists() else target)
+                stale = self.folder / "stale" / old
+                self._move(self.folder / old, free_name(stale, "old") if stale.exists() else stale)
                 self.remarks.append(f"{old} is from an earlier run, and was moved to stale/")
             self._hashes.pop(old, None)
         self.notebooks[name] = {**record, "files": sorted(files)}
@@ -52,12 +102,28 @@ class Output:
         """Write files by their paths within the folder, and then the manifest."""
         for name, content in files.items():
             path, new = self.folder / name, _hash(content)
-            if path.exists() and _hash(path.read_bytes()) not in (self._hashes.get(name), new):
-                self._keep_aside(path)
-            write_atomically(path, content)
+            with _naming(path):
+                found = _hash(path.read_bytes()) if path.exists() else new
+            edited = found not in (self._hashes.get(name), new)
+            self._replace(path, content, like=self._keep_aside(path) if edited else None)
             self._hashes[name] = new
         manifest = {"format": FORMAT, "notebooks": self.notebooks, "sha256": self._hashes}
-        write_atomically(self.folder / "manifest.json", json.dumps(manifest, indent=1) + "\n")
+        self._replace(self.folder / "manifest.json", f"{json.dumps(manifest, indent=1)}\n".encode())
+
+    def _replace(self, path: Path, content: bytes, like: Path | None = None) -> None:
+        with _naming(path):
+            old = path.read_bytes() if path.exists() else None
+            if old != content:  # so a PDF that is open in a viewer matters only if it changes
+                self._undo.append(
+                    path.unlink if old is None else partial(write_atomically, path, old)
+                )
+                write_atomically(path, content, like)
+
+    def _move(self, path: Path, target: Path) -> None:
+        with _naming(path):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            self._undo.append(partial(target.rename, path))
+            path.rename(target)
 
     def _load(self, path: Path) -> None:
         if not path.exists():
@@ -76,9 +142,22 @@ class Output:
             raise ValueError(f"{path} is from a newer qsd-core; upgrade, or choose another folder")
         self.notebooks, self._hashes = notebooks, hashes
 
-    def _keep_aside(self, path: Path) -> None:
-        kept = path.rename(free_name(path, "edited"))
+    def _keep_aside(self, path: Path) -> Path:
+        kept = free_name(path, "edited")
+        self._move(path, kept)
         self.remarks.append(f"{path.name} was not as a run left it, and is kept as {kept.name}")
+        return kept
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except NotWritten:
+        raise
+    except OSError as error:
+        remedy = "Close it if it is open in another program, and run again; or use --out FOLDER."
+        raise NotWritten(f"cannot write {path} ({error.strerror or error}). {remedy}") from None
 
 
 def _hash(content: bytes) -> str:

@@ -9,6 +9,7 @@ import re
 import uuid
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -18,14 +19,21 @@ PathLike = str | os.PathLike[str]
 _FORMULA = re.compile(r"'*(?![+-]+$|[+-][\d.]+$)[=+\-@\t\r]")
 
 
-def write_atomically(path: PathLike, content: bytes | str) -> None:
-    """Replace the file in one step, so that it is never seen half written."""
+def write_atomically(path: PathLike, content: bytes | str, like: Path | None = None) -> None:
+    """Replace the file in one step. It keeps its permissions and owner, or gets those of `like`."""
     target = Path(path).resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
     temporary = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+        with temporary.open("wb") as file:
+            with suppress(OSError, AttributeError):  # a new file, another's file, or Windows
+                old = (like or target).stat()
+                os.fchmod(file.fileno(), old.st_mode & 0o777)
+                os.fchown(file.fileno(), old.st_uid, old.st_gid)
+            file.write(content.encode() if isinstance(content, str) else content)
         os.replace(temporary, target)
+    except OSError as error:  # name the user's file, and not the temporary one
+        raise type(error)(error.errno, error.strerror or str(error), os.fspath(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -43,7 +51,7 @@ def write_keeping(path: PathLike, content: bytes | str) -> None:
         raise ValueError(f"cannot write {path}: it exists and is not a file")
     if path.exists() and path.read_bytes() not in (data, b""):
         backup = free_name(path, "backup")
-        write_atomically(backup, path.read_bytes())
+        write_atomically(backup, path.read_bytes(), like=path)
         warnings.warn(f"{path} was already there; it is kept as {backup.name}", stacklevel=3)
     write_atomically(path, data)
 

@@ -1,0 +1,74 @@
+"""A reader's copy of the notebooks."""
+
+import shutil
+
+import nbformat
+import pytest
+from nbformat.sign import NotebookNotary
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+
+from qsd_companion.cli import run_all
+from qsd_companion.runner import _lab
+from tests.support.states import ROOT
+
+NAMES = "untouched", "run", "edited", "tagged"
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    """`python run_all.py --lab`, which returns JupyterLab's arguments in place of starting it."""
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.setattr(_lab, "NOTEBOOKS", tmp_path / "notebooks")
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
+    monkeypatch.setenv("JUPYTER_PATH", "")
+    launched = []
+    monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", launched.append)
+
+    def command(*arguments):
+        assert run_all(tmp_path, ["--lab", *arguments]) == 0
+        return launched.pop()
+
+    return command
+
+
+def release(folder, source):
+    for name in NAMES:
+        notebook = new_notebook(cells=[new_code_cell(source)])
+        nbformat.write(notebook, folder / f"notebooks/{name}.ipynb")
+
+
+def change(path, **entries):
+    notebook = nbformat.read(path, 4)
+    notebook.cells[0].update(entries)
+    nbformat.write(notebook, path)
+
+
+def test_no_edit_is_lost_when_the_originals_change(lab, tmp_path, capsys):
+    copy = tmp_path / "qsd-notebooks"
+    release(tmp_path, "first")
+    assert f"--ServerApp.root_dir={copy}" in lab()
+    change(copy / "run.ipynb", outputs=[new_output("stream", text="1")], metadata={"trusted": True})
+    change(copy / "edited.ipynb", source="mine")
+    change(copy / "tagged.ipynb", metadata={"tags": ["mine"]})
+    before = {path: path.read_bytes() for path in copy.glob("*.ipynb")}
+    lab()
+    assert {path: path.read_bytes() for path in copy.glob("*.ipynb")} == before
+    release(tmp_path, "second")
+    lab(), lab()
+    assert {path.stem: nbformat.read(path, 4).cells[0].source for path in copy.glob("*.ipynb")} == {
+        **dict.fromkeys(["untouched", "run", "edited.new1", "tagged.new1"], "second"),
+        "edited": "mine",
+        "tagged": "first",
+    }
+    assert capsys.readouterr().out.count("beside it, as edited.new1.ipynb") == 1
+    assert "qsd-notebooks/" in (ROOT / ".gitignore").read_text().split()
+
+
+def test_only_our_own_notebooks_become_trusted(lab, tmp_path):
+    shutil.copy(ROOT / "notebooks/start.ipynb", tmp_path / "notebooks")
+    (copy := tmp_path / "elsewhere/qsd-notebooks").mkdir(parents=True)
+    nbformat.write(new_notebook(cells=[new_code_cell("a stranger's")]), copy / "other.ipynb")
+    arguments = lab("--out", str(copy.parent), "--no-browser")
+    assert arguments[-1] == "--no-browser" and "--out" not in arguments
+    trusted = NotebookNotary().check_signature
+    assert [trusted(nbformat.read(copy / f"{n}.ipynb", 4)) for n in ("start", "other")] == [1, 0]

@@ -1,0 +1,175 @@
+"""Whole runs in a small clone: with a user's settings, side by side, and stopped."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import psutil
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from qsd_companion.cli import main
+from qsd_companion.explore import explore_page
+from qsd_companion.runner import _notebooks
+from tests.support.states import ROOT
+
+FIGURE = """
+from qsd_companion import Sheet
+
+def panel(ax):
+    ax.loglog([1e-9, 1], [3e8, 1], label="line")
+    ax.set(xlabel=r"$\\theta$", ylabel="N")
+
+Sheet("lecture", out=out).save("mine", "a", "A caption", a=panel)
+"""
+OWN_PLOT = """
+import warnings
+import matplotlib.pyplot as plt
+
+plt.plot([0, 1e9])
+plt.show()
+with warnings.catch_warnings(record=True):
+    warnings.warn("no error")
+print(__debug__, 1 / 3)
+1 / 3
+"""
+SPOILING = """
+figure.autolayout: True
+axes.formatter.use_mathtext: True
+text.usetex: True
+font.size: 30
+savefig.bbox: tight
+pdf.fonttype: 3
+backend: QtAgg
+no.such.key: 1
+"""
+on_posix = pytest.mark.skipif(os.name == "nt", reason="it sends signals")
+
+
+def write_notebook(path, *code, text="A slip, $p_0_k$, beside $p_{0k}$."):
+    parameters = new_code_cell('out = ""', metadata={"tags": ["parameters"]})
+    cells = [new_markdown_cell(text), parameters, *map(new_code_cell, code)]
+    nbformat.write(new_notebook(cells=cells), path)
+
+
+@pytest.fixture
+def clone(tmp_path):
+    folder = tmp_path / "my {clone} $HOME é"
+    for part in "qsd_core", "qsd_companion", "data":
+        shutil.copytree(ROOT / part, folder / part)
+    for file in "run_all.py", "pyproject.toml":
+        shutil.copy(ROOT / file, folder)
+    (folder / "notebooks").mkdir()
+    (folder / "tmp").mkdir()
+    return folder
+
+
+def start(clone, *arguments, cwd=None, **variables):
+    return subprocess.Popen(
+        [sys.executable, clone / "run_all.py", *arguments],
+        cwd=cwd or clone,
+        env={**os.environ, "PYTHONPATH": "", "TMPDIR": str(clone / "tmp"), **variables},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_users_settings_change_no_byte(clone, tmp_path):
+    write_notebook(clone / "notebooks/lecture.ipynb", FIGURE, OWN_PLOT)
+    theirs = {
+        "matplotlibrc": SPOILING.encode(),
+        "elsewhere": "font.family: Schrödinger".encode("utf-16"),
+        "config/matplotlib/matplotlibrc": b"\xff\xfe",
+        "config/matplotlib/stylelib/mine.mplstyle": b"\xff\xfe",
+        "ipython/profile_default/startup/mine.py": b"print = None",
+        "ipython/profile_default/ipython_config.py": b"c.PlainTextFormatter.float_precision = '2'",
+        "startup.py": b"print = None",
+        "random.py": b"raise SystemExit",
+        "jupyter/kernels/python3/kernel.json": b'{"argv": ["no-such-python"]}',
+    }
+    for name, content in theirs.items():
+        (home := tmp_path / "home" / name).parent.mkdir(parents=True, exist_ok=True)
+        home.write_bytes(content)
+    home = tmp_path / "home"
+    variables = {
+        "MATPLOTLIBRC": str(home / "elsewhere"),
+        "XDG_CONFIG_HOME": str(home / "config"),
+        "IPYTHONDIR": str(home / "ipython"),
+        "PYTHONSTARTUP": str(home / "startup.py"),
+        "JUPYTER_PATH": str(home / "jupyter"),
+        "MPLBACKEND": "no such backend",
+        "PYTHONWARNINGS": "error",
+        "PYTHONOPTIMIZE": "1",
+    }
+    runs = start(clone), start(clone, "--out", tmp_path / "{out}", cwd=home, **variables)
+    for run in runs:
+        said = run.communicate()[1]
+        assert run.returncode == 0, said
+        assert said.count("warning: ") == 1 and "lecture: the formula $p_0_k$" in said
+    manifests = [folder / "manifest.json" for folder in (clone / "build", tmp_path / "{out}")]
+    plain, spoilt = (json.loads(path.read_bytes())["sha256"] for path in manifests)
+    del plain["index.html"], spoilt["index.html"]  # it gives the time of the run
+    assert plain == spoilt and {"figures/mine.pdf", "notebooks/lecture.html"} <= plain.keys()
+    assert (clone / "build/explore.html").read_bytes() == explore_page().encode()
+    assert (clone / "build/notebooks/lecture.html").read_bytes().count(b"<img") == 2
+    assert "explore.html" in plain and not list((clone / "tmp").iterdir())
+
+
+@on_posix
+def test_a_second_run_waits_and_a_stopped_run_leaves_nothing(clone):
+    begun, lock = clone / "begun", clone / "build/.qsd-lock"
+    write_notebook(clone / "notebooks/slow.ipynb", "open('begun', 'w').close()\nwhile True: pass")
+    first = start(clone)
+    try:
+        wait_until(begun.exists)
+        begun.unlink()
+        second = start(clone)
+        assert "waits" in second.stderr.readline() and not begun.exists()
+        kernels = psutil.Process(first.pid).children(recursive=True)
+    finally:
+        first.kill()
+    try:
+        wait_until(begun.exists)
+        kernels += psutil.Process(second.pid).children(recursive=True)
+        os.killpg(second.pid, signal.SIGINT)  # as a terminal does
+        assert second.communicate(timeout=60) == ("", "interrupted\n") and second.returncode == 130
+    finally:
+        second.kill()
+    wait_until(lambda: all(map(has_ended, kernels)))
+    assert kernels and not lock.exists() and not list((clone / "tmp").iterdir())
+
+
+def test_notebooks_share_no_state_and_a_dead_kernel_costs_only_its_own(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr(_notebooks, "NOTEBOOKS", tmp_path)
+    monkeypatch.setattr("qsd_companion.runner._runner._MOST_AT_ONCE", 1)
+    write_notebook(tmp_path / "a.ipynb", "import numpy; numpy.pi = 3", text="")
+    write_notebook(tmp_path / "b.ipynb", "import os; os._exit(1)", text="")
+    write_notebook(tmp_path / "c.ipynb", "import numpy; assert numpy.pi > 3", text="")
+    (tmp_path / "d.ipynb").write_text("<<<<<<< HEAD")
+    assert main(["figures", "--out", str(tmp_path / "out")]) == 1
+    records = json.loads((tmp_path / "out/manifest.json").read_bytes())["notebooks"]
+    assert [records[name]["status"] for name in "abcd"] == ["ok", "failed", "ok", "failed"]
+    assert "FAILED b: its kernel died" in capsys.readouterr().err

@@ -1,0 +1,86 @@
+"""The notebooks' HTML pages."""
+
+import re
+import warnings
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from qsd_companion.runner._notebooks import notebooks
+from qsd_companion.runner._report import notebook_page
+
+pytestmark = pytest.mark.filterwarnings("error:.*the formula")
+
+
+def body(*cells, **overrides):
+    cells = [new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    return notebook_page("mine", new_notebook(cells=cells), overrides).partition("<body>")[2]
+
+
+@pytest.mark.parametrize(
+    "slip", ["$p_0_k$", "$$x^2^3$$", r"$\frac{a}$", r"$\thetaa$", "$x_{0$", r"$\left( a$", "$a_$"]
+)
+def test_a_slip_costs_one_formula_and_gives_a_warning(slip):
+    with pytest.warns(UserWarning, match=f"mine: the formula {re.escape(slip)}"):
+        page = body(f"Before $a_1$, then {slip}, and after $b_2$.")
+    assert page.count("<math") == 2 and f">{slip}</code>" in page
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("`$HOME` and `$PATH`", "<code>$HOME</code> and <code>$PATH</code>"),
+        ("``a ` $x$``", "<code>a ` $x$</code>"),
+        ("```sh\necho $A\n\necho $B $C\n```", "echo $A\n\necho $B $C"),
+        ("    echo $A <$B", "echo $A &lt;$B"),
+        (r"\$5 or \$6", "$5 or $6"),
+        ("$5 here,\n\nand $6 there", "$5 here"),
+        ("$5 for `$HOME`", "$5 for <code>$HOME</code>"),
+    ],
+)
+def test_dollars_that_are_no_formula(text, expected):
+    page = body(f"{text}\n\nand $x_1$")
+    assert expected in page and page.count("<math") == 1
+
+
+def test_formulas_wherever_jupyter_takes_them():
+    page = body(
+        "| a | b |\n|---|---|\n| $|x|$ | $a*b*c$ |",
+        "<details><summary>$q<1$</summary>\n\n$\\text{<b>}$\n\n</details>",
+        "$$\n\\begin{aligned} a &= b \\\\\n c &= d \\end{aligned} \\tag{S9}\n$$",
+        r"\begin{equation} a = b \end{equation}",
+    )
+    assert page.count("<math") == 6 and page.count("<td>") == 2 and page.count("<mtr>") == 2
+    assert '<span class="tag">(S9)</span>' in page and page.count('display="block"') == 2
+    assert "&lt;b&gt;" in page and not re.search(r"<em>|<b>|\$|&amp;|\\", page)
+
+
+def test_a_page_folds_what_the_notebook_folds_and_drops_what_needs_a_kernel():
+    folded = new_code_cell(
+        "# Set-up <once>\nhidden = 1", metadata={"jupyter": {"source_hidden": True}}
+    )
+    folded.outputs = [new_output("stream", text="printed <i>")]
+    page = body(
+        folded,
+        new_code_cell("injected = 1", metadata={"tags": ["injected-parameters"]}),
+        new_markdown_cell("Drag it.", metadata={"tags": ["live-only"]}),
+        new_code_cell("visible = 1"),
+        "[next](fig2_two_copies.ipynb#Two-copies), [proof](../docs/bounds.md)",
+        eps=1e-3,
+    )
+    inside, after = page.split("<summary>Set-up &lt;once&gt;</summary>")[1].split("</details>")
+    assert "hidden" in inside and "printed &lt;i&gt;" in after and "visible" in after
+    assert "injected" not in page and "Drag" not in page and "eps = 0.001" in page
+    assert re.findall('href="(.*?)"', after) == ["fig2_two_copies.html#Two-copies"]
+
+
+@pytest.mark.parametrize("name", notebooks())
+def test_our_own_pages(name):
+    notebook = nbformat.read(notebooks()[name].path, as_version=4)
+    with warnings.catch_warnings(action="error"):
+        page = notebook_page(name, notebook, {})
+    prose = re.sub(r"(?s)<(style|pre|code)\b.*?</\1>", "", page)
+    assert "$" not in prose and not re.search(r'<script|src="(?!data:)', page)
+    text = "".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert all(f"({number})" in prose for number in re.findall(r"\\tag\{(\w+)\}", text))
