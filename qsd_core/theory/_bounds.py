@@ -1,7 +1,5 @@
 """Lower bounds on the mean number of copies. docs/bounds.md has the arguments."""
 
-from __future__ import annotations
-
 from typing import overload
 
 import numpy as np
@@ -13,6 +11,8 @@ from .._arrays import Floats
 from .._logodds import edge, log_odds
 from ..states import StatePair, checked_pair, require_pure_at_zero
 from ._entropy import measured_entropies, relative_entropy, root_fidelity
+
+_LEAST_RATE = 1e-15  # a rate, or 1 − F, any smaller is rounding, and must not divide by zero
 
 
 @overload
@@ -48,7 +48,7 @@ def fidelity_bound(pair: StatePair, eps: float, q: ArrayLike) -> Floats:
     eps, q = _checked(pair, eps, q)
     F = root_fidelity(pair)
     excess = 2 * F * np.sqrt(q * (1 - q)) - 2 * np.sqrt(eps * (1 - eps))
-    return _undecided(eps, q) * (1 + np.maximum(excess, 0) / max(1 - F, 1e-15))
+    return _undecided(eps, q) * (1 + np.maximum(excess, 0) / max(1 - F, _LEAST_RATE))
 
 
 def wald_bound(pair: StatePair, eps: float, q: ArrayLike, max_copies: int | None = None) -> Floats:
@@ -61,18 +61,17 @@ def wald_bound(pair: StatePair, eps: float, q: ArrayLike, max_copies: int | None
         E = np.max([measured_entropies(pair, n) for n in range(1, most + 1)], axis=0)
     if eps == 0:  # the evidence needed and the rates are both infinite, and the bound says nothing
         return np.zeros_like(q)
-    return wald_copies(eps, q, *np.maximum(E, 1e-15))
+    return wald_copies(eps, q, *np.maximum(E, _LEAST_RATE))
 
 
 def wald_copies(eps: float, q: ArrayLike, E0: ArrayLike, E1: ArrayLike) -> Floats:
     """The copies needed at the rates E₀ and E₁ per copy, if no run overshoots a threshold."""
     q = np.clip(q, eps, 1 - eps)
-    up, down = (q - eps) / (1 - 2 * eps), (1 - eps - q) / (1 - 2 * eps)
-    given0 = np.array([up * (1 - eps), down * eps]) / q
-    given1 = np.array([up * eps, down * (1 - eps)]) / (1 - q)
-    evidence0, evidence1 = (
-        np.maximum(rel_entr(a, b).sum(axis=0), 0) for a, b in [(given0, given1), (given1, given0)]
-    )
+    says0, says1 = (q - eps) / (1 - 2 * eps), (1 - eps - q) / (1 - 2 * eps)  # so the mean stays q
+    given0 = np.array([says0 * (1 - eps), says1 * eps]) / q  # the two verdicts' chances under ρ₀
+    given1 = np.array([says0 * eps, says1 * (1 - eps)]) / (1 - q)
+    evidence0 = np.maximum(rel_entr(given0, given1).sum(axis=0), 0)
+    evidence1 = np.maximum(rel_entr(given1, given0).sum(axis=0), 0)
     return _undecided(eps, q) * (q * evidence0 / E0 + (1 - q) * evidence1 / E1)
 
 

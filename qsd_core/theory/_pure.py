@@ -3,8 +3,6 @@
 Eq. S10 is used with its two misprints corrected (see docs/misprints.md).
 """
 
-from __future__ import annotations
-
 from math import asin, cos, hypot, pi, sin, sqrt
 
 import numpy as np
@@ -12,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._arrays import Floats
+
+_LEAST_ANGLE = 1e-3  # case 3 takes about 1/x² steps, which are summed one by one
 
 
 def pure_angles(x: float, eps: float, q: float) -> tuple[float, float, float]:
@@ -48,7 +48,7 @@ def pure_povm(x: float, eps: float, q: float) -> tuple[Floats, Floats]:
     if case == 0:
         return np.empty(0), np.empty(0)
     if case == 5:
-        theta, weights = pure_povm(x, eps, max(1 - q, np.nextafter(eps, 1)))
+        theta, weights = pure_povm(x, eps, _mirrored(eps, q))
         return (pi - theta) % pi, weights
     if case == 4:  # the eigenvectors of qρ₀ − (1 − q)ρ₁
         helstrom = np.arctan2(sin(x), (2 * q - 1) * cos(x)) / 2
@@ -56,7 +56,7 @@ def pure_povm(x: float, eps: float, q: float) -> tuple[Floats, Floats]:
     theta = np.array(pure_angles(x, eps, q))
     if case == 3:
         return theta[0] - np.array([0, pi / 2]), np.ones(2)
-    sines = np.sin(2 * (np.roll(theta, 1) - np.roll(theta, -1)))
+    sines = np.sin(2 * (np.roll(theta, 1) - np.roll(theta, -1)))  # each of the other two angles
     return theta, 2 * sines / sines.sum()
 
 
@@ -71,7 +71,7 @@ def pure_copies(x: float, eps: float, q: ArrayLike) -> Floats:
 
 
 def pure_certificate(x: float, eps: float, q: float) -> tuple[float, float, float]:
-    """α, β and γ of a lower bound α + βp + γf(p) on GOAL's N(p) that meets Eq. S10 at p = q.
+    """α, β and γ of a lower bound α + βp + γf(p) on N(p) that meets Eq. S10 at p = q.
 
     Here f(p) = 2√(p(1 − p)), ε > 0, and p and q are undecided. docs/bounds.md has the proof.
     """
@@ -79,7 +79,7 @@ def pure_certificate(x: float, eps: float, q: float) -> tuple[float, float, floa
     if case == 0 or eps == 0:
         raise ValueError(f"this needs 0 < eps < q < 1 − eps; got eps = {eps!r} and q = {q!r}")
     if case == 5:
-        alpha, beta, gamma = pure_certificate(x, eps, max(1 - q, np.nextafter(eps, 1)))
+        alpha, beta, gamma = pure_certificate(x, eps, _mirrored(eps, q))
         return alpha + beta, -beta, gamma
     if case == 4:
         return 1.0, 0.0, 0.0
@@ -87,26 +87,20 @@ def pure_certificate(x: float, eps: float, q: float) -> tuple[float, float, floa
     while pure_case(x, eps, q) == 3:
         q = _undecided_outcome(x, eps, q)[1]
         path.append(q)
-    alpha, beta, gamma = 1 - _f(eps) / (1 - F), 0.0, F / (1 - F)  # the fidelity bound
+    V = np.array([1 - _f(eps) / (1 - F), 0, F / (1 - F)])  # α, β and γ of the fidelity bound
     for r in reversed(path):
-        h = r + eps * (1 - 2 * r) - _f(eps) * _f(r) / 2
-        mu = (alpha + beta * eps + gamma * _f(eps)) / h
-        alpha, beta, gamma = (
-            1 + alpha - mu * r,
-            beta - mu * (1 - 2 * r),
-            F * (gamma + mu * _f(r) / 2),
-        )
-    return alpha, beta, gamma
+        h, at_eps = np.array([r, 1 - 2 * r, -_f(r) / 2]), np.array([1, eps, _f(eps)])
+        W = V - (V @ at_eps) / (h @ at_eps) * h  # bent down to 0 at ε, and unchanged at r
+        V = W * [1, 1, F] + [1, 0, 0]  # one copy earlier
+    return float(V[0]), float(V[1]), float(V[2])
 
 
 def failure_probability(x: float, q: ArrayLike, n: ArrayLike = 1) -> Floats:
     """P_n,col of Eq. S12: the least chance that n copies leave the state uncertain."""
     small = np.minimum(_checks.priors(q), 1 - _checks.priors(q))
     F = cos(_checked(x)) ** np.asarray(n, dtype=float)
-    three_elements = small >= F**2 / (1 + F**2)
-    return np.where(
-        three_elements, 2 * np.sqrt(small * (1 - small)) * F, small + (1 - small) * F**2
-    )
+    three_elements, projective = 2 * np.sqrt(small * (1 - small)) * F, small + (1 - small) * F**2
+    return np.where(small >= F**2 / (1 + F**2), three_elements, projective)
 
 
 def zero_error_copies(F: float, L: Floats) -> Floats:
@@ -114,15 +108,17 @@ def zero_error_copies(F: float, L: Floats) -> Floats:
 
     The first m terms of the sum take the second line of Eq. S12, and the rest the first.
     """
-    if F < 1e-15:
+    if F < np.finfo(float).resolution:  # orthogonal states
         return np.ones_like(L)
     small = 1 / (1 + np.exp(np.abs(L)))
     m = np.floor(np.abs(L) / (-2 * np.log(F)))
     projective = m * small + (1 - small) * F**2 * (1 - F ** (2 * m)) / (1 - F**2)
-    return 1 + projective + 2 * np.sqrt(small * (1 - small)) * F ** (m + 1) / (1 - F)
+    three_elements = 2 * np.sqrt(small * (1 - small)) * F ** (m + 1) / (1 - F)
+    return 1 + projective + three_elements
 
 
 def _copies(x: float, eps: float, q: float) -> float:
+    """Follow the one outcome that goes on, adding up the chance that each copy is reached."""
     if pure_case(x, eps, q) == 0:
         return 0.0
     q = min(q, 1 - q)  # case 5
@@ -144,12 +140,17 @@ def _undecided_outcome(x: float, eps: float, q: float) -> tuple[float, float]:
     return P, min(q * p0, (1 - q) * p1) / P
 
 
+def _mirrored(eps: float, q: float) -> float:
+    """1 − q, which rounding must not turn into a decided prior."""
+    return max(1 - q, np.nextafter(eps, 1))
+
+
 def _f(q: float) -> float:
     return 2 * sqrt(q * (1 - q))
 
 
 def _checked(x: float) -> float:
-    return _checks.number("x", x, 1e-3, pi / 2)
+    return _checks.number("x", x, _LEAST_ANGLE, pi / 2)
 
 
 def _asin(sine: float) -> float:

@@ -16,6 +16,7 @@ from ._check import Certificate, holds
 _RTOL = 1e-3  # the share of the bound that interpolation may lose
 _FEWEST_NODES, _MOST_NODES = 250, 1500  # the check takes a time that grows as their square
 _FARTHEST = 34  # the log-odds beyond which doubles cannot tell q from 1
+_MARGIN = 1e-6  # copies given away at each step, so that rounding cannot fail the check
 
 
 def certify(pair: StatePair, eps: float, q: float, max_copies: int = 1) -> Certificate:
@@ -42,7 +43,7 @@ class _Risk:
         spins = [(1, np.eye(2)), *((2, rows[0]) for rows in spin_embeddings(2))]
         self.blocks = [Block(self.plane, n, rows) for n, rows in spins if n <= most]
         L = logit(q) % 0.5 + np.arange(-_FARTHEST, _FARTHEST, 0.5)  # so that q is a node
-        nodes = np.r_[0, expit(L[np.abs(L) < 12 - np.log(eps)]), 1]
+        nodes = np.r_[0, expit(L[np.abs(L) < 12 - np.log(eps)]), 1]  # past any threshold
         self.move(nodes, np.zeros(len(nodes), int))
         self.evaluate(1 * (np.minimum(nodes, 1 - nodes) > eps))
         gain, bound = np.inf, self.best_penalty()
@@ -98,10 +99,10 @@ class _Risk:
             tangents[excess > 0], bound = (N, excess), N + self.penalty * excess
             if len(tangents) == 2:
                 (N0, excess0), (N1, excess1) = tangents.values()
-                better = (N1 - N0) / (excess0 - excess1)
+                better = (N1 - N0) / (excess0 - excess1)  # where they cross
             else:  # the error falls roughly as 1/λ
                 better = self.penalty * np.clip((error / self.eps) ** attempt, 0.1, 10)
-            trusted = len(tangents) == 2 or abs(excess) < self.eps / 30
+            trusted = len(tangents) == 2 or abs(excess) < self.eps / 30  # that guess, if it is near
             if trusted and (better - self.penalty) * excess < _RTOL / 5 * bound:
                 break
             self.penalty = better
@@ -129,12 +130,12 @@ class _Risk:
         for block in self.blocks:
             for i, y in enumerate(block.Y):
                 rounding = 2**block.n * 2e-15 * (lines @ [p[i], 1 - p[i]] + np.abs(y).sum())
-                room = (block.lowest(p[i], lines, y)[0] - rounding).min() - 1e-6
+                room = (block.lowest(p[i], lines, y)[0] - rounding).min() - _MARGIN
                 Y[block.n][i] += block.rows.T @ (y + room * np.eye(len(y))) @ block.rows
-        scale = 1 / max((W - np.trace(Y[n], axis1=1, axis2=2)).max() / n + 1e-7 for n in Y)
+        scale = 1 / max((W - np.trace(Y[n], axis1=1, axis2=2)).max() / n + _MARGIN for n in Y)
         lifted = {n: scale / 2 * self.plane.lift(Y[n]) for n in Y}
-        W, penalty = scale * W, scale * self.penalty * (1 + 1e-9)
-        bound = np.interp(self.q, p, W) - penalty * eps - 1e-12 * W.max()
+        W, penalty = scale * W, scale * self.penalty * (1 + _MARGIN)
+        bound = np.interp(self.q, p, W) - penalty * eps - 1e-12 * W.max()  # rounded down
         hermitian = {n: M + M.conj().swapaxes(1, 2) for n, M in lifted.items()}
         return Certificate(float(bound), float(penalty), p, W, hermitian)
 

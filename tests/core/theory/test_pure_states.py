@@ -11,6 +11,7 @@ from qsd_core.theory import (
     pure_certificate,
     pure_copies,
     pure_povm,
+    wald_bound,
 )
 from tests.support.states import assert_keeps_its_promise
 
@@ -74,3 +75,10 @@ def test_bounds_touch_the_closed_form(x, eps):
 def test_walds_bound():
     weak = qsd.depolarized_pair(0.9, 0.9)
     assert qsd.lower_bound(weak, 0.01, 0.5, max_copies=1) == pytest.approx(899.89, abs=0.01)
+
+
+@pytest.mark.parametrize("d", [1e-5, 1e-9, 1e-13])
+def test_the_rates_of_nearly_pure_states_rise_with_the_copies(d):
+    pair = qsd.depolarized_pair(d, d / 7)
+    bounds = [wald_bound(pair, 1e-8, 0.5, most) for most in (1, 2, 3, 4, None)]
+    assert (np.diff(bounds) < -1e-3).all()

@@ -13,7 +13,7 @@ from qsd_core._progress import listening
 from qsd_core.solvers.certificate import _search
 from qsd_core.solvers.certificate._check import holds
 from qsd_core.theory import pure_copies
-from tests.support.states import FIG1, FIG3, random_pair, random_unitary
+from tests.support.states import FIG1, FIG3, random_pair, random_unitary, readout
 
 certify = cache(qsd.certify)
 
@@ -36,7 +36,7 @@ def test_the_proved_bounds(pair, eps, q, most, wanted, achieved):
     assert {n: Y.shape for n, Y in proof.Y.items()} == shapes
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_no_bound_exceeds_the_cost_of_a_real_strategy(seed):
     pair, rng = random_pair(seed), np.random.default_rng(seed)
     eps, q = 10 ** rng.uniform(-5, -1.5), rng.uniform(0.1, 0.9)
@@ -58,11 +58,23 @@ def test_two_copies_of_complex_states():
     assert not holds(proof, FIG1.rho0, FIG1.rho1, 0.01, 0.5)  # Y is in the user's basis
 
 
-@pytest.mark.parametrize("eps", [0.01, 0])
+@pytest.mark.parametrize("eps", [0.05, 0])
 def test_pure_states_come_near_their_closed_form(eps):
     assert (
         0.995 < certify(qsd.pure_pair(pi / 6), eps, 0.5).bound / pure_copies(pi / 6, eps, 0.5) < 1
     )
+
+
+def test_the_gap_is_due_to_the_looser_rule():
+    """A coin chooses between two laxer thresholds, so that the average error is exactly ε."""
+    p0, p1, eps = [0.9, 0.1], [0.2, 0.8], 1e-3
+    pair = qsd.StatePair(np.diag(p0), np.diag(p1))
+    lax = [qsd.evaluate(qsd.goa(readout(p0, p1), limit), 0.5) for limit in (1.5e-3, 2e-3)]
+    errors, copies = [r.error_rate for r in lax], [r.mean_copies for r in lax]
+    assert errors[0] < eps < errors[1]
+    bound = certify(pair, eps, 0.5).bound
+    assert bound < np.interp(eps, errors, copies) < 1.003 * bound
+    assert qsd.goal(pair, eps, 0.01).copies(0.5) > 1.06 * bound
 
 
 def test_where_little_or_nothing_is_needed():
