@@ -1,0 +1,76 @@
+"""What the solver notebook says in words, computed with its own code."""
+
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from scipy.special import logit
+
+import qsd_core as qsd
+from qsd_companion import Sheet
+from tests.support.notebooks import code
+
+
+@pytest.fixture(scope="module")
+def nb():
+    names = {}
+    with patch.multiple(Sheet, **dict.fromkeys(["live", "show", "save"], lambda *_, **__: None)):
+        for text in code("solver"):
+            exec(text, names)
+    return SimpleNamespace(**names)
+
+
+def test_the_ten_lines_come_within_half_a_per_cent(nb):
+    assert nb.single[-1, 200] == pytest.approx(68.581, rel=0.005)  # a separate program's optimum
+    assert nb.both[-1, 200] == pytest.approx(nb.core_both.copies(0.5), rel=0.002)
+    assert qsd.goac(nb.pair, nb.eps).copies(0.5) == pytest.approx(64.05, abs=0.05)
+
+
+def test_the_best_angle_moves_with_the_prior(nb):
+    chances = nb.passing(nb.pair, np.radians(np.arange(90)))
+    low, high = (nb.one_step(nb.best, q, *chances)[1].argmin() for q in (0.1, 0.9))
+    assert abs(low - high) > 45
+
+
+def test_the_grid(nb):
+    assert nb.T - logit(np.linspace(nb.eps, 1 - nb.eps, 41)[-2]) > nb.T / 2
+    assert np.all(nb.errors < 0) and np.all(np.diff(nb.errors) > 0)
+    alike = qsd.mixture_pair(0.2)
+    family = 1, nb.born(nb.polarizers, alike.rho0), nb.born(nb.polarizers, alike.rho1)
+    error = nb.solve([family], nb.eps, 41)[1][-1, 20] / qsd.goal(alike, nb.eps).copies(0.5) - 1
+    assert error < 1.5 * nb.errors[nb.sizes.index(41)]
+
+
+def test_the_best_outcome_lands_on_the_threshold(nb):
+    assert 0 <= nb.landing.max() - nb.T < 0.01
+
+
+def test_only_a_third_outcome_gains_on_the_polarizer(nb):
+    three = np.array([len(m.p0) == 3 for m in nb.chosen])
+    assert 10 * np.abs(nb.gains[~three]).max() < nb.gains[three].max() < 0.05
+
+
+def test_the_starting_guess_is_forgotten(nb):
+    (text,) = (text for text in code("solver") if text.startswith("def solve"))
+    text = text.replace("np.zeros(nodes)", "np.full(nodes, 200.0)")
+    names = {"np": np}
+    exec(text.replace("N[-1] - N[-2]", "np.abs(N[-1] - N[-2])"), names)
+    _, N = names["solve"]([nb.one_copy], nb.eps)
+    assert N[0, 200] == 200 and np.all(N[:, 200] > nb.single[-1, 200])
+    assert N[-1] == pytest.approx(nb.single[-1], abs=0.02)
+
+
+def test_every_tenth_degree(nb):
+    n, p0, p1 = nb.one_copy
+    _, N = nb.solve([(n, p0[::10], p1[::10])], nb.eps)
+    assert (round(N[-1, 200], 1), round(nb.single[-1, 200], 1)) == (71.3, 68.8)
+    assert round(qsd.gofl(nb.pair, nb.eps, 0.5).copies(0.5), 1) == 85.0
+
+
+def test_states_that_are_more_alike_defeat_the_ten_lines(nb):
+    alike = qsd.mixture_pair(0.4)
+    family = 1, nb.born(nb.polarizers, alike.rho0), nb.born(nb.polarizers, alike.rho1)
+    _, N = nb.solve([family], nb.eps)
+    right = qsd.goal(alike, nb.eps, 1e-2).copies(0.5)
+    assert round(right, -2) == 1700 and len(N) - 1 == 2000 and N[-1, 200] < 0.9 * right
