@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._arrays import Floats
 
-_LEAST_ANGLE = 1e-3  # case 3 takes about 1/x² steps, which are summed one by one
+_LEAST_ANGLE = 1e-3  # case 3 takes about 1/x² steps, which are followed one by one
 
 
 def pure_angles(x: float, eps: float, q: float) -> tuple[float, float, float]:
@@ -61,13 +61,20 @@ def pure_povm(x: float, eps: float, q: float) -> tuple[Floats, Floats]:
 
 
 def pure_copies(x: float, eps: float, q: ArrayLike) -> Floats:
-    """N(q) of Eq. S10.
+    """N(q) of Eq. S10, with its angles eliminated as in docs/bounds.md.
 
     >>> print(pure_copies(pi / 6, 0.05, 0.5).round(4))
     4.2106
     """
-    x, eps, q = _checked(x), _checks.error_rate(eps), _checks.priors(q)
-    return np.array([_copies(x, eps, float(one)) for one in q.flat]).reshape(q.shape)
+    F, eps, q = cos(_checked(x)), _checks.error_rate(eps), _checks.priors(q)
+    N, reached = np.zeros_like(q), 1.0 * ((eps < q) & (q < 1 - eps))  # the chance of the next copy
+    q = np.minimum(q, 1 - q)  # case 5
+    while (case3 := ((r := _onward(F, eps, q)) <= 0.5) & (r > q)).any():
+        N += case3 * reached
+        reached = reached * np.divide(q - eps, r - eps, out=np.ones_like(N), where=case3)
+        q = np.where(case3, r, q)
+    N += reached * (1 + np.maximum(F * _f(q) - _f(eps), 0) / (1 - F))  # cases 1, 2 and 4
+    return N
 
 
 def pure_certificate(x: float, eps: float, q: float) -> tuple[float, float, float]:
@@ -85,7 +92,7 @@ def pure_certificate(x: float, eps: float, q: float) -> tuple[float, float, floa
         return 1.0, 0.0, 0.0
     path = []
     while pure_case(x, eps, q) == 3:
-        q = _undecided_outcome(x, eps, q)[1]
+        q = min(float(_onward(F, eps, np.array(q))), 0.5)
         path.append(q)
     V = np.array([1 - _f(eps) / (1 - F), 0, F / (1 - F)])  # α, β and γ of the fidelity bound
     for r in reversed(path):
@@ -99,7 +106,7 @@ def failure_probability(x: float, q: ArrayLike, n: ArrayLike = 1) -> Floats:
     """P_n,col of Eq. S12: the least chance that n copies leave the state uncertain."""
     small = np.minimum(_checks.priors(q), 1 - _checks.priors(q))
     F = cos(_checked(x)) ** np.asarray(n, dtype=float)
-    three_elements, projective = 2 * np.sqrt(small * (1 - small)) * F, small + (1 - small) * F**2
+    three_elements, projective = _f(small) * F, small + (1 - small) * F**2
     return np.where(small >= F**2 / (1 + F**2), three_elements, projective)
 
 
@@ -113,31 +120,15 @@ def zero_error_copies(F: float, L: Floats) -> Floats:
     small = 1 / (1 + np.exp(np.abs(L)))
     m = np.floor(np.abs(L) / (-2 * np.log(F)))
     projective = m * small + (1 - small) * F**2 * (1 - F ** (2 * m)) / (1 - F**2)
-    three_elements = 2 * np.sqrt(small * (1 - small)) * F ** (m + 1) / (1 - F)
+    three_elements = _f(small) * F ** (m + 1) / (1 - F)
     return 1 + projective + three_elements
 
 
-def _copies(x: float, eps: float, q: float) -> float:
-    """Follow the one outcome that goes on, adding up the chance that each copy is reached."""
-    if pure_case(x, eps, q) == 0:
-        return 0.0
-    q = min(q, 1 - q)  # case 5
-    N, reached = 0.0, 1.0
-    while (case := pure_case(x, eps, q)) in (1, 2, 3):
-        P, posterior = _undecided_outcome(x, eps, q)
-        if case == 1:
-            return N + reached / (1 - P)
-        N, reached = N + reached, reached * P
-        q = 0.5 if case == 2 else posterior
-    return N + reached
-
-
-def _undecided_outcome(x: float, eps: float, q: float) -> tuple[float, float]:
-    """The chance of the one outcome that does not end the run, and min(q, 1 − q) after it."""
-    theta, weights = pure_povm(x, eps, q)
-    p0, p1 = weights[-1] * np.cos(theta[-1] - np.array([x, -x]) / 2) ** 2
-    P = q * p0 + (1 - q) * p1
-    return P, min(q * p0, (1 - q) * p1) / P
+def _onward(F: float, eps: float, q: Floats) -> Floats:
+    """Where θ₄ takes q ≤ ½, by docs/bounds.md. That is in (q, ½] in case 3, and only there."""
+    root_odds, at_eps = np.sqrt(q / (1 - q)), sqrt(eps / (1 - eps))
+    for0, for1 = root_odds * (root_odds - F * at_eps), np.maximum(F * root_odds - at_eps, 0)
+    return 1 / (1 + (for1 / np.maximum(for0, np.finfo(float).tiny)) ** 2)
 
 
 def _mirrored(eps: float, q: float) -> float:
@@ -145,8 +136,8 @@ def _mirrored(eps: float, q: float) -> float:
     return max(1 - q, np.nextafter(eps, 1))
 
 
-def _f(q: float) -> float:
-    return 2 * sqrt(q * (1 - q))
+def _f(q: float | Floats) -> Floats:
+    return 2 * np.sqrt(q * (1 - q))
 
 
 def _checked(x: float) -> float:

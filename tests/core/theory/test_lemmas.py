@@ -110,7 +110,7 @@ GRID = np.r_[0, expit(np.linspace(-1, 1, 401) * logit(EPS))[1:-1], EPS, 1 - EPS,
 COSTS = pure_copies(X, EPS, GRID)
 
 
-def V(q, G):
+def K_of(q, G):
     """The least mean of N over the G-splits of q, as a linear programme."""
     p, N = np.r_[GRID, q], np.r_[COSTS, pure_copies(X, EPS, q)]
     return linprog(N, [-f(p)], [-G * f(q)], [p**0, p], [1, q]).fun
@@ -119,9 +119,9 @@ def V(q, G):
 @pytest.mark.parametrize("q", [0.0125, 0.02, 0.05, 0.2, 0.45, 0.5, 0.9])
 def test_a_new_copy_is_worth_at_most_its_cost(q):
     F = cos(X)
-    assert 1 + V(q, F) == pytest.approx(pure_copies(X, EPS, q), abs=2e-3)
+    assert 1 + K_of(q, F) == pytest.approx(pure_copies(X, EPS, q), abs=2e-3)
     for G in 0.97, F, 0.6, 0.3:
-        assert V(q, G) <= 1 + V(q, G * F) + 2e-3
+        assert K_of(q, G) <= 1 + K_of(q, G * F) + 2e-3
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -130,14 +130,14 @@ def test_weak_measurements_with_memory_gain_nothing(seed):
     rng = np.random.default_rng(seed)
     q, held = rng.uniform(0.02, 0.6), np.array([[1.0, 0], [1, 0]])
     for _ in range(3):
-        before = V(q, abs(np.vdot(*held)))
+        before = K_of(q, abs(np.vdot(*held)))
         joined = np.array([np.kron(a, b) for a, b in zip(held, kets(X), strict=True)])
         held = np.linalg.qr(joined.T)[1].T  # the same two kets, in a basis of their span
         after = held @ random_instrument(rng, 2, 2, rng.uniform(0, 6)).swapaxes(1, 2)
         lengths = np.linalg.norm(after, axis=2)
         P, posteriors = bayes(q, *lengths.T**2)
         after /= lengths[..., None]
-        values = [V(p, abs(np.vdot(*two))) for p, two in zip(posteriors, after, strict=True)]
+        values = [K_of(p, abs(np.vdot(*two))) for p, two in zip(posteriors, after, strict=True)]
         assert before <= 1 + P @ values + 2e-3
         q, held = posteriors[0], after[0]
 
@@ -173,7 +173,8 @@ def test_the_steps_of_case_3():
     for x, eps, q, _, (_, r) in cases({3}):
         F, u, v = cos(x), (logit(q) - logit(eps)) / 2, (logit(r) - logit(q)) / 2
         assert q < r <= 0.5 and np.exp(2 * v) >= 1 / F**2
-        assert np.tanh(u / 2) * np.tanh(v / 2) == pytest.approx((1 - F) / (1 + F))
+        assert np.cosh((u - v) / 2) / np.cosh((u + v) / 2) == pytest.approx(F)
+        assert np.exp(v) == pytest.approx((np.exp(u) - F) / (F * np.exp(u) - 1))
         h = (np.sqrt(eps * (1 - r)) - np.sqrt(r * (1 - eps))) ** 2
         assert h == pytest.approx(f(eps) * f(r) * np.sinh((u + v) / 2) ** 2)
         assert h >= f(eps) * f(r) * (1 / F**2 - 1)

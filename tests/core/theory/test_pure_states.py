@@ -45,6 +45,25 @@ def test_the_fitted_measurement_is_a_povm_that_lands_on_a_threshold(q):
     )
 
 
+def eq_s10(x, eps, q):
+    """As the paper writes it, from the angles of Eq. S9, and with its misprints corrected."""
+    case = pure_case(x, eps, q)
+    if case in (0, 4, 5):
+        return eq_s10(x, eps, 1 - q) if case == 5 else case / 4
+    theta, w = pure_povm(x, eps, q)
+    p0, p1 = w[-1] * np.cos(theta[-1] - np.array([x, -x]) / 2) ** 2
+    P = q * p0 + (1 - q) * p1
+    return 1 / (1 - P) if case == 1 else 1 + P * eq_s10(x, eps, 0.5 if case == 2 else q * p0 / P)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("eps", [0, 1e-6, 0.01, 0.05, 0.3])
+@pytest.mark.parametrize("x", [0.3, X, 1.2, pi / 2])
+def test_the_closed_form_is_the_papers(x, eps):
+    q = np.r_[0, np.geomspace(1e-7, 0.5, 30), 0.0501, 0.056, 0.068, 0.8, 1 - eps, 1]
+    assert pure_copies(x, eps, q) == pytest.approx([eq_s10(x, eps, p) for p in q])
+
+
 def test_zero_error():
     strategy = qsd.goal(qsd.pure_pair(X), 0)
     assert_keeps_its_promise(strategy, 0.2)
