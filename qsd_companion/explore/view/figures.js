@@ -30,7 +30,9 @@ function steadyAxis(box, view, most, name) {
 function runs(box, view, choose, mean) {
   const { T } = view.solved;
   const x = steadyAxis(box, view, 2.1 * mean + 2, "photons used, in simulated runs");
-  const { at, marks } = corridor(box, x, T);
+  const held = view.dragging ? box.memory.reach : 0; // so that the thresholds are seen to move
+  box.memory.reach = clamp(held, ROOM * T, 5 * T);
+  const { at, marks } = corridor(box, x, T, box.memory.reach);
   const drawn = range(1, RUNS).map((i) => {
     const { state, path } = simulatedRun(choose, view.q, T, x.high, seeded(RUNS * view.seed + i));
     const soFar = thinned(path.filter(([copies]) => copies <= view.played * x.high)).map(at);
@@ -43,7 +45,7 @@ function runs(box, view, choose, mean) {
 function choices(box, view, strategy) {
   const ticks = [0, 30, 60, 90].map((angle) => [angle, `${angle}°`]);
   const { T } = view.solved, L = logit(view.q);
-  const x = beliefAxis(T, 1, "belief in ρ₀, stretched near 0 and 1");
+  const x = beliefAxis(T, T);
   const { at, marks } = axes(box, x, { low: -10, high: 90, ticks, name: "best angle" });
   const dots = range(-60, 60).map((i) => {
     const where = (T * i) / 60.5, m = strategy.choices[cellOf(strategy.nodes, where)];
@@ -97,14 +99,15 @@ const FIGURES = {
     const most = Math.max(...curves.fixed.map(([, N]) => N), view.costs.fixed);
     const y = steadyAxis(box, view, most, "mean photons N(q)");
     const { at, marks } = axes(box, probabilityAxis("prior belief q"), y);
-    const inView = (curve) => curve.every(([, N]) => N <= y.high);
-    const ghosts = Object.values(view.paper.solved.curves).filter(inView);
+    const halves = (curve) => [curve.filter(([q]) => q <= 0.51), curve.filter(([q]) => q >= 0.49)];
+    const inView = (curve) => curve.filter(([, N]) => N <= y.high);
+    const ghosts = Object.values(view.papersCurves).flatMap(halves).map(inView);
     return picture(box, [
       marks,
       ghosts.map((curve) => line(thinned(curve).map(at), "ghost")),
       line([at([view.q, 0]), at([view.q, y.high])], "guide"),
       names.map((name) => line(thinned(curves[name]).map(at), `curve ${name}`)),
-      names.map((name) => dot(at([view.q, view.costs[name]]), 4, name)),
+      names.map((name) => dot(at([view.q, view.costs[name]]), name === "local" ? 5 : 4, name)),
     ]);
   }),
 

@@ -129,10 +129,10 @@ function listen() {
 function solvePapersCase() {
   const usual = fromAddress(""), solved = solve(usual), costs = solved.costs(usual.q);
   for (const cell of all("[data-cost]")) cell.textContent = count(costs[cell.dataset.cost]);
-  return { solved };
+  view.papersCurves = solved.curves;
 }
 
-view.paper = solvePapersCase();
+solvePapersCase();
 listen();
 settle();
 play();

@@ -1,6 +1,7 @@
 // Numbers as text, and a few SVG marks. Colours and strokes are classes of style.css.
 
 const STATES = ["ρ₀", "ρ₁"];
+const ROOM = 1.22; // an axis of belief goes on past the thresholds, to leave room for a label
 
 function scientific(value) {
   const [digits, power] = value.toExponential(2).split("e");
@@ -40,15 +41,17 @@ function upTo(most, name) {
 
 const probabilityAxis = (name) => ({ low: 0, high: 1, ticks: [[0, 0], [0.5, 0.5], [1, 1]], name });
 
-/** An axis of belief, even in the log-odds, with `room` beyond the thresholds. */
-function beliefAxis(T, room, name) {
-  return { low: -T * room, high: T * room, ticks: [-T, 0, T].map((L) => [L, belief(L)]), name };
+/** An axis of belief, even in the log-odds from −`reach` to `reach`, with ticks at the thresholds. */
+function beliefAxis(T, reach) {
+  const ticks = [-T, 0, T].map((L) => [L, belief(L)]);
+  const name = "belief in ρ₀, stretched near 0 and 1";
+  return { low: -reach, high: reach, ticks, name, margin: 62 };
 }
 
 /** Axes in a box. `at` takes a point of the data to the picture, and `marks` draws the frame. */
 function axes({ width, height }, x, y) {
   const longest = (ticks) => Math.max(...ticks.map(([, text]) => String(text).length));
-  const left = Math.max(12 + 7 * longest(y.ticks), 34);
+  const left = y.margin ?? Math.max(12 + 7 * longest(y.ticks), 34);
   const [right, top, bottom] = [width - 4 - 3.5 * longest(x.ticks), 24, height - 38];
   const at = ([u, v]) => [
     left + ((u - x.low) / (x.high - x.low)) * (right - left),
@@ -68,8 +71,8 @@ function axes({ width, height }, x, y) {
 }
 
 /** Axes for belief against photons used, with the two regions where a run stops. */
-function corridor(box, x, T) {
-  const y = beliefAxis(T, 1.22, "belief in ρ₀, stretched near 0 and 1");
+function corridor(box, x, T, reach = ROOM * T) {
+  const y = beliefAxis(T, reach), past = (T + reach) / 2;
   const { at, marks } = axes(box, x, y);
   const regions = [[y.high, T], [-T, y.low]].map(([upper, lower], state) => {
     const [right, middle] = at([x.high, (upper + lower) / 2]);
@@ -78,7 +81,7 @@ function corridor(box, x, T) {
       label([right - 5, middle + 4], `say ${STATES[state]}`, `end named rho${state}`),
     ];
   });
-  return { at: ([n, L]) => at([n, clamp(L, -1.11 * T, 1.11 * T)]), marks: [marks, regions] };
+  return { at: ([n, L]) => at([n, clamp(L, -past, past)]), marks: [marks, regions] };
 }
 
 /** The states on the Bloch circle, where angles are doubled, and the axis of a measurement. */
@@ -105,7 +108,7 @@ function blochCircle(box, pair, m) {
   pair.forEach((rho, state) => {
     const [x, y] = at(rho);
     marks.push(line([centre, [x, y]], `curve rho${state}`), dot([x, y], 5, `rho${state}`));
-    const [beside, side] = state ? [[x + 9, y + 13], "start"] : [[x - 8, y - 7], "end"];
+    const [beside, side] = state ? [[x + 1, y + 23], "start"] : [[x - 7, y + 19], "end"];
     marks.push(label(beside, STATES[state], `state rho${state} ${side}`));
   });
   return picture(box, marks);
