@@ -15,10 +15,10 @@ from qsd_core.experiment._optics import (
     DETECTORS,
     PREPARATION,
     SETUP,
+    SOURCE,
     STEPS,
     Element,
     plate_angles,
-    source,
 )
 from qsd_core.measurements import Measurement
 from qsd_core.states import StatePair
@@ -58,7 +58,7 @@ def draw_walk(ax: Axes) -> None:
 
 def _draw_beams(ax: Axes, elements: Sequence[Element], skipped: int, coins: bool) -> None:
     # Follow a photon at angles that leave no possible beam dark.
-    angles, state = plate_angles((0.7, 0.5), 0.2), source()
+    angles, state = plate_angles((0.7, 0.5), 0.2), SOURCE
     for element in SETUP[:skipped]:
         state = element.apply(state, angles)
     _draw_rays(ax, state, 0, 0.5, 0)

@@ -11,8 +11,10 @@ import numpy as np
 from .. import _checks
 from .._arrays import Floats, Matrix
 from ..measurements import Measurement, MeasurementSet, counted
-from ._optics import CENTRE, DETECTORS, PREPARATION, STEPS, plate_angles, source, through
-from ._settings import OUTCOMES, family_angles, family_label, family_setting
+from ._optics import CENTRE, DETECTORS, PREPARATION, SOURCE, STEPS, plate_angles, through
+from ._settings import OUTCOMES, family_angles, family_setting
+
+_PLATES, _COUNTS = 0, 1  # the seed's two random streams
 
 
 @dataclass(frozen=True)
@@ -65,12 +67,12 @@ class Device:
 
     def calibrate(self, local: bool = True) -> MeasurementSet:
         """Simulated counts for the settings of `theta_family`, as `read_counts` would give them."""
-        rng = np.random.default_rng([self.seed, 1, round(1e9 * self.s)])
+        rng = np.random.default_rng([self.seed, _COUNTS, round(1e9 * self.s)])
         measurements = []
-        for copies, theta in family_angles(local).items():
-            for angle, counts in zip(theta, self._counts(copies, theta, rng), strict=True):
-                label = family_label(copies, angle)
-                measurements.append(counted(copies, counts, label, OUTCOMES[copies], 0.5))
+        for copies, angles in family_angles(local).items():
+            theta, outcomes = np.array([*angles.values()]), OUTCOMES[copies]
+            for label, counts in zip(angles, self._counts(copies, theta, rng), strict=True):
+                measurements.append(counted(copies, counts, label, outcomes, pseudocount=0.5))
         return MeasurementSet(measurements)
 
     def _counts(self, copies: int, theta: Floats, rng: np.random.Generator) -> Floats:
@@ -91,16 +93,17 @@ class Device:
         """The chance [θ, product state, detector] that a photon is registered."""
         kets = np.array(list(product([0, self.x], repeat=copies))).T
         meant = plate_angles(tuple(kets), theta[:, None])
-        offsets = np.random.default_rng([self.seed, 0]).normal(0, self.plate_error, len(meant))
-        angles = {plate: meant[plate] + off for plate, off in zip(meant, offsets, strict=True)}
+        errors = np.random.default_rng([self.seed, _PLATES]).normal(0, self.plate_error, len(meant))
+        angles = {plate: meant[plate] + error for plate, error in zip(meant, errors, strict=True)}
 
         # Lost contrast is a random sign between the paths −1 and +1, where they are about to meet.
-        signs: Matrix = np.ones((2, 1, 1, *source().shape))
+        # That happens twice, and each time adds an axis [sign kept, sign flipped] to the state.
+        signs: Matrix = np.ones((2, 1, 1, *SOURCE.shape))
         signs[1, ..., CENTRE + 1, :] = -1
         chances = np.array([1 + self.visibility, 1 - self.visibility]) / 2
-        state: Matrix = through(PREPARATION, source(), angles) * signs
-        state = through(STEPS[0] + STEPS[1], state, angles) * signs[:, None]
-        state = through(STEPS[2] + STEPS[3], state, angles)
+        prepared = through(PREPARATION, SOURCE, angles)
+        halfway = through(STEPS[0] + STEPS[1], prepared * signs, angles)
+        state = through(STEPS[2] + STEPS[3], halfway * signs[:, None], angles)
         in_path = (state**2).sum(axis=-1)  # [second sign, first sign, θ, product state, path]
         arriving = np.tensordot(np.outer(chances, chances), in_path)
         watched = [CENTRE + DETECTORS[name] for name in OUTCOMES[copies]]

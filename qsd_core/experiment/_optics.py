@@ -19,6 +19,7 @@ from .._arrays import Floats, Matrix
 from ..states import as_array
 
 CENTRE = 3  # the index of path 0: paths run from −3 to +3
+SOURCE = np.outer(np.arange(-CENTRE, CENTRE + 1) == 0, [1.0, 0.0])  # a V photon in path 0
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,11 @@ def plate_angles(kets: tuple[ArrayLike, ...], theta: ArrayLike) -> dict[str, Flo
     if len(kets) not in (1, 2):
         raise ValueError(f"the set-up holds one or two copies; got {len(kets)}")
     first, second, half = (np.asarray(a, dtype=float) / 2 for a in (kets[0], kets[-1], theta))
-    both, swap = len(kets) == 2, pi / 4  # a plate at α turns V by 2α, so 45° swaps V and H
-    angles = {"H1": both * first, "H2": second, "H3": second + swap, "H4": half}
-    angles |= {"H5": swap, "H6": swap, "H7": swap, "H8": both * half, "H9": both * pi / 8}
+    swap, mix = pi / 4, pi / 8  # a plate at α turns V by 2α: 45° swaps V and H, 22.5° mixes them
+    angles = {"H1": first, "H2": second, "H3": second + swap, "H4": half}
+    angles |= {"H5": swap, "H6": swap, "H7": swap, "H8": half, "H9": mix}
+    if len(kets) == 1:  # the photon keeps to one path, and nothing interferes
+        angles |= {"H1": 0 * first, "H8": 0 * half, "H9": 0.0}
     return {plate: np.asarray(angle) for plate, angle in angles.items()}
 
 
@@ -84,13 +87,6 @@ def through(elements: Iterable[Element], state: Matrix, angles: Mapping[str, Arr
     """The state behind these elements."""
     for element in elements:
         state = element.apply(state, angles)
-    return state
-
-
-def source() -> Matrix:
-    """A V-polarized photon in path 0."""
-    state = np.zeros((2 * CENTRE + 1, 2))
-    state[CENTRE, 0] = 1
     return state
 
 
@@ -103,7 +99,7 @@ def walk(psi: ArrayLike, theta: float) -> Matrix:
     if psi.size != 4:
         raise ValueError(f"psi must be a two-copy ket with 4 entries; got shape {psi.shape}")
     angles = plate_angles((0, 0), _checks.number("theta", theta))
-    states = [np.zeros(source().shape, psi.dtype)]
+    states = [np.zeros(SOURCE.shape, psi.dtype)]
     states[0][[CENTRE - 1, CENTRE + 1]] = psi.reshape(2, 2)
     for step in STEPS:
         states.append(through(step, states[-1], angles))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from math import degrees, radians
+from math import radians
 
 import numpy as np
 
@@ -22,19 +22,16 @@ from ..theory._entropy import rates
 from ._optics import DETECTORS
 
 OUTCOMES = {1: ("D1", "D2"), 2: tuple(DETECTORS)}  # of a setting on one copy, and on two
+_STEP = 0.25  # degrees between settings, as in Fig. 2(b)
 _NUMBER = r"[+-]?\d*\.?\d+(?:e[+-]?\d+)?"
 _NAME = rf"(?P<kind>local|collective)[\s_]*(?P<theta>{_NUMBER})\s*°?(\s+s\s*=\s*(?P<s>{_NUMBER}))?"
 
 
-def family_angles(local: bool) -> dict[int, Floats]:
-    """θ for each number of copies: −5° to 20° on two and 0° to 90° on one, 0.25° apart."""
-    angles = {2: np.radians(np.arange(-20, 81) / 4), 1: np.radians(np.arange(360) / 4)}
-    return angles if local else {2: angles[2]}
-
-
-def family_label(copies: int, theta: float) -> str:
-    """The name of a setting."""
-    return f"{'local' if copies == 1 else 'collective'} {degrees(theta):g}"
+def family_angles(local: bool) -> dict[int, dict[str, float]]:
+    """Each setting's θ, by copies and name: −5° to 20° on two copies, and 0° to 90° on one."""
+    two = {f"collective {d:g}": radians(d) for d in np.arange(-5, 20 + _STEP, _STEP)}
+    one = {f"local {d:g}": radians(d) for d in np.arange(0, 90, _STEP)}
+    return {2: two, 1: one} if local else {2: two}
 
 
 def family_setting(measurement: Measurement) -> tuple[int, float] | None:
@@ -55,9 +52,9 @@ def theta_family(pair: StatePair, local: bool = True) -> MeasurementSet:
     """The ideal measurements of Eq. 5 in steps of 0.25°, with or without the one-copy ones."""
     plane, measurements = Plane(pair), []
     for copies, angles in family_angles(local).items():
-        for theta in angles:
+        for label, theta in angles.items():
             m = family_measurement(plane, copies, theta)
-            m.label, m.outcomes = family_label(copies, theta), OUTCOMES[copies]
+            m.label, m.outcomes = label, OUTCOMES[copies]
             measurements.append(m)
     return MeasurementSet(measurements)
 
@@ -99,15 +96,18 @@ def measured_eta(measurements: MeasurementSet, q: float = 0.5) -> tuple[float, f
         best, rate = measurements[int(E[:, h].argmax())], E[:, h].max()
         eta += weight / rate
         if best.counts is not None and 1e-100 < rate < np.inf:  # else η is infinite, or exact
-            gain = (1 - 2 * h) * finite_shifts(best.p0, best.p1)
+            gain = (1 - 2 * h) * finite_shifts(best.p0, best.p1)  # ln(own p / other p)
             by_own, by_other = gain / best.copies, -np.exp(gain) / best.copies  # ∂E/∂p
             slopes[best] += weight / rate**2 * np.roll([by_own, by_other], h, axis=0)
-    variance = 0.0
-    for m, slope in slopes.items():  # multinomial noise, propagated to first order
-        p = np.array([m.p0, m.p1])
-        per_click = (p * slope**2).sum(axis=1) - (p * slope).sum(axis=1) ** 2
-        variance += (per_click / _clicks(m)).sum()
+    variance = sum(_counting_variance(m, slope) for m, slope in slopes.items())
     return float(eta), float(np.sqrt(variance))
+
+
+def _counting_variance(m: Measurement, slope: Floats | float) -> float:
+    """The variance of Σ slope·p from the multinomial noise of the setting's counts."""
+    p = np.array([m.p0, m.p1])
+    per_click = (p * slope**2).sum(axis=1) - (p * slope).sum(axis=1) ** 2
+    return float((per_click / _clicks(m)).sum())
 
 
 def _parsed(m: Measurement) -> re.Match[str] | None:

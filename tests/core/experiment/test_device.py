@@ -1,3 +1,4 @@
+import re
 from math import pi
 
 import numpy as np
@@ -7,8 +8,8 @@ import qsd_core as qsd
 from qsd_companion import data_file
 from qsd_core import experiment
 from qsd_core.experiment import Device
-from qsd_core.experiment._optics import PREPARATION, source, through
-from tests.support.states import FIG3
+from qsd_core.experiment._optics import PREPARATION, SOURCE, through
+from tests.support.states import FIG3, ROOT
 
 IDEAL = {"visibility": 1, "plate_error": 0, "efficiencies": (1, 1, 1, 1), "background": 0}
 FAMILY = experiment.theta_family(FIG3)
@@ -30,7 +31,7 @@ def test_the_walk_is_borns_rule(seed):
 def test_the_papers_preparation():
     angles = dict(zip(["H1", "H2", "H3"], np.radians([7.5, 7.5, 52.5]), strict=True))
     phi1 = [np.cos(pi / 12), np.sin(pi / 12)]
-    assert np.allclose(through(PREPARATION, source(), angles)[[2, 4]], np.outer(phi1, phi1))
+    assert np.allclose(through(PREPARATION, SOURCE, angles)[[2, 4]], np.outer(phi1, phi1))
 
 
 def test_a_perfect_device_makes_the_ideal_measurements():
@@ -73,6 +74,27 @@ def test_unequal_detectors_post_select_and_beat_every_real_measurement():
     unequal = Device(**IDEAL | {"efficiencies": (0.60, 0.61, 0.59, 0.60)}, photons=10**15)
     eta, _ = experiment.measured_eta(unequal.calibrate(local=False))
     assert eta < 0.995 * qsd.solvers.eta(FIG3, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "flaws"),
+    [
+        ("perfect optics", IDEAL | {"efficiencies": [0.6] * 4}),
+        ("perfect, but", IDEAL | {"efficiencies": (0.60, 0.61, 0.59, 0.60)}),
+        ("the defaults", {}),
+    ],
+)
+def test_the_documented_sizes_of_post_selection_and_luck(name, flaws):
+    page = (ROOT / "docs/device.md").read_text(encoding="utf-8")
+    rows = re.findall(rf"^\| {name}.*? \| (\S+) \| (\S+) \| (\S+) \| (\S+) \|$", page, re.M)
+    assert rows
+    for photons, predicted, achieved, errors in rows:
+        device = Device(**flaws, photons=10**15 if photons == "unlimited" else 10**6)
+        strategy = qsd.goa(device.calibrate(), 1e-4, 0.01)
+        report = qsd.evaluate(strategy, 0.5, device)
+        assert strategy.copies(0.5) == pytest.approx(float(predicted), abs=0.1)
+        assert report.mean_copies == pytest.approx(float(achieved), abs=0.1)
+        assert report.error_rate / 1e-4 == pytest.approx(float(errors), abs=0.015)
 
 
 def test_the_example_file_holds_the_default_devices_counts():

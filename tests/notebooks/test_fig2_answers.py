@@ -1,0 +1,84 @@
+"""What the notebook of Fig. 2 says, computed. Each explanation has its cause switched off."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import qsd_core as qsd
+from qsd_core.experiment import Device, measured_eta
+from qsd_core.theory._entropy import rates
+from tests.support.notebooks import says, variables
+from tests.support.states import FIG3
+
+
+@pytest.fixture(scope="module")
+def nb():
+    return variables("fig2")
+
+
+def test_no_angle_beats_single_copies_for_both_states(nb):
+    beats = nb.two_copy_rates(FIG3, np.radians(np.arange(0, 90, 0.1))) > 1 / 6.7447
+    assert beats.any(axis=1).all() and not beats.all(axis=0).any()
+    assert 0.5 / nb.E0.max() + 0.5 / nb.E1.max() == pytest.approx(5.9468, abs=1e-3)
+
+
+def test_the_gain_lies_in_splitting_off_the_singlet(nb):
+    one = qsd.experiment.theta_family(FIG3)["local 15"]
+    merged = nb.P @ [[1, 0, 0], [0, 1, 0], [0, 1, 0], [0, 0, 1]]
+    assert merged[:, [0, 2]] == pytest.approx(np.array([one.p0, one.p1]) ** 2)
+    assert np.divide(rates(*merged), 2) == pytest.approx(np.array(rates(one.p0, one.p1)))
+    assert rates(*nb.P)[0] > 1.1 * rates(*merged)[0]
+
+
+def test_post_selection_and_luck_each_beat_the_ideal(nb):
+    ideal = nb.predicted_eta(**nb.perfect)
+    assert nb.predicted_eta(**nb.unequal) < ideal - 0.05
+    assert nb.predicted_eta(**nb.perfect, efficiencies=[0.3] * 4) == pytest.approx(ideal, rel=1e-5)
+    assert np.mean(nb.lucky) < ideal - 5 * np.std(nb.lucky) / np.sqrt(len(nb.lucky))
+
+    def without_a_choice(seed):
+        counts = Device(**nb.perfect | {"photons": 10**6, "seed": seed}).calibrate(local=False)
+        return measured_eta(qsd.MeasurementSet(counts[f"collective {d}"] for d in (-1.25, 16.25)))
+
+    etas, deviations = np.transpose([without_a_choice(seed) for seed in range(20)])
+    assert etas.mean() == pytest.approx(ideal, abs=3 * deviations.mean() / np.sqrt(20))
+
+
+def test_false_clicks_fill_the_minima_of_d4(nb):
+    for name, h in ("collective 0.75", 0), ("collective 14.25", 1):
+        m = nb.family[name]
+        flawed, dark = (Device(background=b).probabilities(m)[h][3] for b in (1e-5, 0))
+        ideal = (m.p0, m.p1)[h][3]
+        assert flawed > 2 * ideal and dark - ideal < (flawed - ideal) / 2
+
+
+def test_the_file_of_panel_b_has_every_angle(nb):
+    _, *rows = nb.probabilities(Figure().add_subplot(), FIG3, 0.05, nb.theta)
+    assert sum("simulated" in row[0] for row in rows) == 8 * 101 == len(rows) / 2
+
+
+def test_which_click_says_most(nb):
+    odds = nb.P[0] / nb.P[1]
+    assert np.abs(np.log(odds)).argmax() == 3 and round(odds[3], -1) == 360
+    assert odds[2] == pytest.approx(1) and says("fig2", "about 360 times")
+    at_zero = nb.family["collective 0"]
+    assert at_zero.p1 / at_zero.p0 == pytest.approx(odds)
+
+
+def test_a_near_certain_prior_leaves_little_to_adapt_to():
+    names = "GOFL", "GOAL", "GOFC", "GOAC"
+    gofl, goal, gofc, goac = (qsd.solvers.eta(FIG3, name, 0.99) for name in names)
+    assert goac < gofc < 1.02 * goac < goal < gofl < 1.02 * goal
+    assert qsd.solvers.eta(FIG3, "GOFC") > qsd.solvers.eta(FIG3, "GOAL")
+
+
+def test_poor_visibility_loses_the_gain(nb):
+    etas = nb.predicted_eta(), nb.predicted_eta(visibility=0.9), qsd.solvers.eta(FIG3, "GOAL")
+    assert etas == pytest.approx([6.0, 7.5, 6.7], abs=0.1)
+    assert says("fig2", "about 6.0 to 7.5", "GOAL's 6.7")
+    for s in 0.01, 0.15:
+        poor, _ = measured_eta(Device(s, visibility=0.9).calibrate(local=False))
+        assert poor > qsd.solvers.eta(qsd.mixture_pair(s), "GOAL")
+    m = nb.family["collective 16.25"]
+    good, poor = (np.array(Device(visibility=v).probabilities(m))[:, [1, 3]] for v in (0.998, 0.9))
+    assert (poor[1] > 2 * good[1]).all() and (poor[0] / poor[1] < good[0] / good[1] / 2).all()

@@ -1,0 +1,147 @@
+"""What the notebook of Fig. 3 says, computed. Each explanation has its cause switched off."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy.special import expit, logit
+
+import qsd_core as qsd
+from qsd_core.experiment._dynamics import Dynamics
+from qsd_core.theory._bounds import wald_copies
+from qsd_core.theory._entropy import rates
+from tests.support.notebooks import cells, says, variables
+from tests.support.states import FIG3
+
+EPS, T = 1e-4, -logit(1e-4)
+
+
+@pytest.fixture(scope="module")
+def nb():
+    return variables("fig3")
+
+
+def test_the_four_transitions(nb):
+    _, *transitions = nb.measurements(Figure().add_subplot(), FIG3, EPS, 0.5, nb.x, 1e-3)
+    expected = logit([0.0012, 0.383, 0.617, 0.9988])
+    assert logit(np.ravel(transitions)) == pytest.approx(expected, abs=0.06)
+    assert [nb.best["GOAC"].measurement(q).copies for q in (2e-4, 0.1, 0.5)] == [1, 2, 1]
+    within_range = qsd.goac(FIG3, EPS, 3e-3, np.radians([-5, 20]))
+    assert within_range.copies(0.5) == pytest.approx(nb.N(0.5), rel=1e-3)
+    assert round(100 * (1 - 63.8 / nb.N(0.5)), 1) == 0.4 and says("fig3", "0.4 % below")
+
+
+def test_no_angle_wraps_round(nb):
+    grid, _, theta = nb.choices(nb.best["GOAC"], nb.x, 800)
+    assert (np.diff(theta[grid > 0.999]) > -1).all() and (np.diff(theta[grid < 0.001]) > -1).all()
+
+
+def test_the_teeth_come_from_the_kinks_of_N(nb):
+    local = [m for m in nb.family if m.copies == 1]
+    degrees, q = np.degrees([m.angles[0] for m in local]), expit(np.linspace(-0.44, 0.44, 90))
+    joint0, joint1 = np.multiply.outer([q, 1 - q], np.ones((len(local), 2)))
+    joint0, joint1 = joint0 * [m.p0 for m in local], joint1 * [m.p1 for m in local]
+
+    def costs(N):
+        return 1 + ((joint0 + joint1) * N(joint0 / (joint0 + joint1))).sum(axis=-1)
+
+    def jumps(N):
+        return (np.abs(np.diff(degrees[costs(N).argmin(axis=1)])) > 5).sum()
+
+    L = np.linspace(-3, 3, 601)
+    smooth = np.polynomial.Chebyshev.fit(L, nb.N(expit(L)), 20)
+    assert np.abs(smooth(L) - nb.N(expit(L))).max() < 0.01
+    assert jumps(nb.N) >= 3 and jumps(lambda q: smooth(logit(q).clip(-3, 3))) == 1
+    lost = costs(nb.N) - costs(nb.N).min(axis=1, keepdims=True)
+    assert lost.max(axis=0).min() < 0.011 and says("fig3", "about 0.01 copies a step")
+
+
+def test_the_measured_mean_beats_the_proved_bound(nb):
+    assert 68.45 < float(nb.proved(0.5)) <= nb.proof.bound < nb.best["GOAL"].copies(0.5)
+    assert 53.25 < float(nb.proved(0.1)) < nb.best["GOAL"].copies(0.1)
+    assert nb.proof.bound - 0.5 * EPS * nb.proof.penalty > 64.62 and says("fig3", "1.5 ε")
+
+
+def test_gofc_dips_because_nothing_overshoots(nb):
+    N, without_overshoot = [], []
+    for q in nb.MARKS:
+        strategy = nb.fixed("GOFC", nb.pair, EPS, q)
+        m = strategy.measurement(q)
+        N.append(strategy.copies(q))
+        without_overshoot.append(2 * wald_copies(EPS, q, *rates(m.p0, m.p1)))
+    wasted = np.subtract(N, without_overshoot)
+    assert N[-1] < N[-2] - 0.5 and (np.diff(without_overshoot) > 0).all()
+    assert wasted[-1] == pytest.approx(0, abs=1e-3) and (wasted[:-1] > 0.3).all()
+    assert np.sort(np.log(m.p0 / m.p1) / T) == pytest.approx([-1 / 3, 0, 0, 1 / 3], abs=1e-6)
+
+
+def test_the_basis_delivers_its_cost_as_printed():
+    stored = ("".join(o.get("text", "")) for c in cells("fig3") for o in c.get("outputs", []))
+    (printed,) = (text for text in stored if "The basis" in text)
+    numbers = printed[printed.index("[[") : printed.index("]]")].replace("[", "").replace("]", "")
+    kets = np.array(numbers.split(), complex).reshape(4, 4)
+    measurement = qsd.MeasurementSet.from_povms(FIG3, [[np.outer(k, k.conj()) for k in kets]])
+    report = qsd.evaluate(qsd.goa(measurement, EPS, 0.02), 0.5)
+    assert report.mean_copies == pytest.approx(75.18, abs=0.01) and "printed: 75.2" in printed
+
+
+@pytest.mark.parametrize("name", ["GOFL", "GOFC", "GOAL", "GOAC"])
+def test_misalignment(nb, name):
+    strategy = nb.best[name]
+    aligned = qsd.evaluate(strategy, 0.5)
+    for degrees, low, high in (0.01, -0.001, 0.001), (0.1, 0.01, 0.03):
+        unnoticed = qsd.evaluate(strategy, 0.5, nb.turned(degrees))
+        assert low < unnoticed.mean_copies - aligned.mean_copies < high
+        assert unnoticed.error_rate < 1.02 * aligned.error_rate
+        p0, p1 = Dynamics(strategy, nb.turned(degrees)).p
+        noticed = copy.copy(strategy)
+        noticed._policy = replace(strategy._policy, p0=p0, p1=p1)
+        extra = qsd.evaluate(noticed, 0.5).mean_copies - aligned.mean_copies
+        assert extra > 10 if name == "GOFC" else extra < 1
+    assert says("fig3", "under 0.001 copies", "costs 0.02", "less than one copy", "than 2 %")
+
+
+def test_the_prediction_flatters_the_device(nb):
+    assert nb.calibrated.copies(0.5) < nb.N(0.5) < nb.reports[0.5].mean_copies
+    assert EPS < nb.reports[0.5].error_rate < 1.1 * EPS
+
+
+def test_the_error_bars_are_those_of_sampled_runs(nb):
+    trials = qsd.simulate(nb.calibrated, 0.5, 10_000, device=nb.device)
+    _, mean, rate, *_ = nb.summary(at_paper=True)
+    assert float(mean[2].split("±")[1]) == pytest.approx(trials.standard_error / 10, abs=0.005)
+    assert rate[2].endswith("± 0.10")  # about 100 errors in a million runs
+
+
+def test_a_loose_error_rate_leaves_pairs_little_to_do(nb):
+    local, both = qsd.goal(FIG3, 0.05, 3e-3), qsd.goac(FIG3, 0.05, 3e-3)
+    assert round(nb.best["GOAL"].copies(0.5) - nb.N(0.5), 1) == 4.5
+    assert abs(local.copies(0.5) - both.copies(0.5)) < 0.1
+    used = [both.measurement(q).copies for q in expit(np.linspace(-2.9, 2.9, 99))]
+    assert used.count(1) > 70 and says("fig3", "from 4.5 copies to under 0.1")
+
+
+def test_pure_states():
+    pure = qsd.mixture_pair(0)
+    gofl, gofc = qsd.gofl(pure, EPS, 0.5), qsd.gofc(pure, EPS, 0.5, 1e-2)
+    N = [s.copies(0.5) for s in (qsd.goal(pure, EPS), qsd.goac(pure, EPS), gofc, gofl)]
+    assert N == pytest.approx([28.8, 28.8, 29.3, 68.7], abs=0.06)
+    assert says("fig3", "tie at 28.8", "with 29.3", "with 68.7")
+
+    def states_ruled_out(strategy):
+        m = strategy.measurement(0.5)
+        posteriors = m.p0 / np.maximum(m.p0 + m.p1, 1e-300)
+        likely = posteriors[m.p0 + m.p1 > 1e-3]
+        return int((likely < 1.01 * EPS).any()) + int((likely > 1 - 1.01 * EPS).any())
+
+    assert states_ruled_out(gofl) <= 1 and states_ruled_out(gofc) == 2
+
+
+def test_the_two_copy_measurement_is_a_specialist(nb):
+    pairs, single = (nb.best["GOAC"].measurement(q) for q in (0.1, 0.5))
+    assert np.degrees(pairs.angles[0]) == pytest.approx(-1.5, abs=0.2)
+    assert np.divide(rates(pairs.p0, pairs.p1), 2) == pytest.approx([0.06, 0.17], abs=0.006)
+    assert min(rates(single.p0, single.p1)) > 0.09
+    assert says("fig3", "gathers 0.17", "only 0.06", "at least 0.09")
