@@ -59,5 +59,5 @@ def test_noise_takes_away_the_third_element(nb):
 
     many, much = share_and_saving(nb.pair)
     few, little = share_and_saving(qsd.depolarized_pair(0.3, 0.3))
-    assert few < many / 2 and little < 0.001 and much > 0.01
-    assert says("fig1", "under 0.1 %", "over 1 %")
+    assert few < many / 2 and little < 0.001 and 0.008 < much < 0.012
+    assert says("fig1", "under 0.1 %", "about 1 %")

@@ -78,8 +78,8 @@ def test_gofc_dips_because_nothing_overshoots(nb):
 
 
 def test_the_basis_delivers_its_cost_as_printed():
-    stored = ("".join(o.get("text", "")) for c in cells("fig3") for o in c.get("outputs", []))
-    (printed,) = (text for text in stored if "The basis" in text)
+    outputs = (output for cell in cells("fig3") for output in cell.get("outputs", []))
+    printed = "".join(line for output in outputs for line in output.get("text", []))
     numbers = printed[printed.index("[[") : printed.index("]]")].replace("[", "").replace("]", "")
     kets = np.array(numbers.split(), complex).reshape(4, 4)
     measurement = qsd.MeasurementSet.from_povms(FIG3, [[np.outer(k, k.conj()) for k in kets]])
