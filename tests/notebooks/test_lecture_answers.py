@@ -78,7 +78,7 @@ def test_the_result(lecture):
     gofl, gofc, goal, goac = (strategy.copies(0.5) for strategy in strategies)
     assert says(
         "lecture",
-        f"Adapting saves about {gofl - goal:.0f} photons, and pairs alone {gofl - gofc:.0f}.",
+        f"Adapting saves about {gofl - goal:.0f} copies, and pairs alone {gofl - gofc:.0f}.",
         f"together save {gofl - goac:.0f}.",
     )
     goal, goac = (best.copies(0.5) for best in lecture.best_adaptive(lecture.states(0), 1e-4, 1e-3))
