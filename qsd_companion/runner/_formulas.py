@@ -33,6 +33,8 @@ _SYNONYMS = {
     r"\\mathbb\s*(?:\{1\}|1)": r"\\text{𝟙}",
 }
 _PARTS = {"mfrac": 2, "msub": 2, "msup": 2, "msubsup": 3}
+_WITH_LIMITS = "min", "max", "lim", "inf", "sup"
+_THIN = "0.167em"
 
 
 def with_formulas(text: str, markdown: Callable[[str], str], warn: Callable[[str], None]) -> str:
@@ -87,4 +89,16 @@ def _mathml(latex: str, display: str) -> str:
         if len(element) != _PARTS.get(element.tag, len(element)):
             raise ValueError("an argument is missing")
         element.text = element.text and html.unescape(element.text)  # it writes "=" as "&#x3D;"
+        _set_like_tex(element, display)
     return ElementTree.tostring(formula, encoding="unicode", short_empty_elements=False)
+
+
+def _set_like_tex(element: ElementTree.Element, display: str) -> None:
+    """Otherwise a ket's bar is a relation, "cos 2θ" one word, and a limit stands to the side."""
+    if element.tag == "mo" and element.text in ("|", "/"):
+        element.attrib.update(lspace="0", rspace="0")
+    elif element.tag in ("mi", "mo") and re.fullmatch("[a-z]{2,}", element.text or ""):
+        element.tag = "mo"
+        element.attrib.update(lspace=_THIN, rspace=_THIN)
+    elif element.tag == "msub" and display == "block" and element[0].text in _WITH_LIMITS:
+        element.tag = "munder"

@@ -71,6 +71,7 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
         ours.append("--allow-root")
     with tempfile.TemporaryDirectory() as scratch:
         _register_kernel(Path(scratch))
+        _silence_news(Path(scratch))
         LabApp.launch_instance([*ours, *options])
     return 0
 
@@ -128,3 +129,10 @@ def _register_kernel(scratch: Path) -> None:
     }
     write_atomically(scratch / "kernels/python3/kernel.json", json.dumps(spec))
     os.environ["JUPYTER_PATH"] = put_first(str(scratch), "JUPYTER_PATH")
+
+
+def _silence_news(scratch: Path) -> None:
+    """JupyterLab's question about news would cover the first picture."""
+    page = {"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": True}}
+    write_atomically(scratch / "labconfig/page_config.json", json.dumps(page))
+    os.environ["JUPYTER_CONFIG_PATH"] = put_first(str(scratch), "JUPYTER_CONFIG_PATH")

@@ -21,6 +21,7 @@ def lab(tmp_path, monkeypatch):
     monkeypatch.setattr(_lab, "NOTEBOOKS", tmp_path / "notebooks")
     monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
     monkeypatch.setenv("JUPYTER_PATH", "")
+    monkeypatch.setenv("JUPYTER_CONFIG_PATH", "")
     launched = []
     monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", launched.append)
 
