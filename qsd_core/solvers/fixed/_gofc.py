@@ -8,19 +8,18 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from ..._arrays import Matrix
-from ...measurements import Measurement, MeasurementSet
+from ...measurements import Measurement
 from ...qubits._plane import Plane
 from ...states import StatePair
 from ...strategy import Strategy
-from ...theory._entropy import rates
-from ..bellman._grid import first_grid
-from ..bellman._loop import repeated
 from ..bellman._problem import prepared
 from ..choices._families import with_kets
-from ..choices._finite import FiniteSearch, goa_of
+from ..choices._finite import goa_of
 from ._bases import Bases
 from ._evolution import Evolution
-from ._gofl import searched, starting_point
+from ._gofl import ROUGH, searched, starting_point
+
+_NEVER = 1e-28  # the square of a rounding error in an amplitude
 
 
 def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
@@ -29,43 +28,27 @@ def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
     All orthonormal bases are searched, real and complex. The search is global but gives no
     proof. The strategy repeats its measurement from any prior, but is optimal only from q.
     """
-    plane, T, rtol = prepared(pair, eps, rtol)
-    L = starting_point(q, eps)
-    bases = Bases(plane)
+    plane, _, rtol = prepared(pair, eps, rtol)
+    L, bases = starting_point(q, eps), Bases(plane)
 
-    def measurement(U: Matrix) -> Measurement:
-        p = bases.probabilities(U[None])[..., 0]
-        p[p < 1e-28] = 0
-        m = Measurement(2, p[0], p[1], "two-copy basis")
-        return with_kets(m, plane, np.real_if_close(U))
+    def repeating(U: Matrix, rtol: float) -> Strategy:
+        p0, p1 = (p * (p > _NEVER) for p in bases.probabilities(U[None])[..., 0])
+        m = with_kets(Measurement(2, p0, p1, "two-copy basis"), plane, np.real_if_close(U))
+        return goa_of("GOFC", m, eps, rtol)
 
     if eps == 0:
-        return goa_of("GOFC", measurement(_unambiguous(plane, float(expit(L)))), eps, rtol)
+        return repeating(_unambiguous(plane, float(expit(L))), rtol)
     # Separate populations settle on different lattices. Real bases come first, and win ties.
-    kinds = [True] if rtol >= 1e-2 else [True, False, True, False]
+    kinds = [True] if rtol >= ROUGH else [True, False, True, False]
     evolutions = [Evolution(bases, eps, L, seed, real) for seed, real in enumerate(kinds)]
-    N, U = np.inf, evolutions[0].starts[0]
-    for evolution in evolutions:
-        uses, basis = evolution.best(rtol)
+    plain = evolutions[0].smoothest
+    N, U = np.inf, plain
+    for uses, basis in (evolution.best(rtol) for evolution in evolutions):
         if 2 * uses < N * (1 - rtol / 100):
             N, U = 2 * uses, basis
-
     # Near the maximally mixed state a basis has too little freedom to be steered onto a lattice.
-    plain = [measurement(U) for U in np.unique(evolutions[0].starts[:30], axis=0)]
-    rough = [_rough_copies(m, T, L) for m in plain]
-    finalists = [measurement(U)] if np.isfinite(N) else []
-    if min(rough) < N:
-        finalists.append(plain[np.argmin(rough)])
-    strategies = [goa_of("GOFC", m, eps, rtol) for m in finalists]
-    return searched(min(strategies, key=lambda s: s.copies(expit(L))), L, rtol)
-
-
-def _rough_copies(m: Measurement, T: float, L: float) -> float:
-    if np.abs(m.p0 - m.p1).max() < 1e-9:
-        return np.inf
-    nodes = first_grid(T, min(T / 200, float(np.sqrt(rates(m.p0, m.p1)[0])) / 10))
-    solution, _ = repeated(FiniteSearch(MeasurementSet([m])), T, nodes)
-    return float(solution.N.inside(np.array(L)))
+    off_lattice = repeating(plain, max(rtol, 0.05)).copies(expit(L))
+    return searched(repeating(plain if off_lattice < N else U, rtol), min(N, off_lattice), rtol)
 
 
 def _unambiguous(plane: Plane, q: float) -> Matrix:

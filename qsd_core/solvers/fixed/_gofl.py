@@ -6,14 +6,14 @@ threshold, or cancel. The search tries those resonances with a scan, and zooms i
 
 from __future__ import annotations
 
-from math import pi
+from math import degrees, pi
 
 import numpy as np
 from scipy.special import expit
 
-from ... import _checks
+from ... import _checks, _progress
 from ..._arrays import Floats, Ints, Mask
-from ..._logodds import edge, finite_shifts, log_odds
+from ..._logodds import finite_shifts, log_odds, undecided
 from ...qubits._plane import Plane
 from ...states import StatePair
 from ...strategy import Strategy
@@ -25,8 +25,13 @@ from ..bellman._search import overlap
 from ..choices._families import family_measurement
 from ..choices._finite import goa_of
 
-_WORK = 2e7  # rungs × steps × angles that one round may spend
-_LEADERS = 8
+ROUGH = 1e-2  # from this rtol up, the searches are cut short
+_MISSED = 0.8  # of rtol: what a search of a jagged landscape may have missed
+_WORK = 7e6  # rungs × steps × angles that one round may spend
+_FEWEST_ANGLES = 48  # in a round, however long the runs are
+_LEADERS = 8  # the angles to zoom in on
+_USELESS = 1e-9  # a basis with a lower rate than this never reaches a threshold
+_MOST_SETBACKS = 15  # resonances with more outcomes against the drift are too weak to matter
 
 
 def gofl(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
@@ -41,9 +46,10 @@ def gofl(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
     plane, T, rtol = prepared(pair, eps, rtol)
     L = starting_point(q, eps)
     if eps > 0:
-        theta = best_angle(plane, eps, T, L, rtol)
+        theta, N = _best_angle(plane, eps, T, L, rtol)
         m = family_measurement(plane, 1, theta)
-        return searched(two_outcome_strategy("GOFL", m, eps, rtol), L, rtol)
+        m.label = f"local {degrees(theta):.15g}"  # rounded, it could fall off the resonance
+        return searched(two_outcome_strategy("GOFL", m, eps, rtol), N, rtol)
     if root_fidelity(pair) > 1e-15:
         raise ValueError(
             "eps = 0 is out of reach for a fixed projective measurement on one copy, which can "
@@ -55,77 +61,70 @@ def gofl(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
 def starting_point(q: float, eps: float) -> float:
     """The log-odds to optimize for. A prior that needs no measurement gets the choice for ½."""
     L = float(log_odds(_checks.prior(q), eps))
-    return L if abs(L) < edge(eps) else 0.0
+    return L if undecided(np.array(L), eps) else 0.0
 
 
-def searched(strategy: Strategy, L: float, rtol: float) -> Strategy:
-    """Widen the uncertainty by what a search of a jagged landscape may have missed."""
-    strategy.uncertainty = max(strategy.uncertainty, 0.8 * rtol * strategy.copies(expit(L)))
+def searched(strategy: Strategy, N: float, rtol: float) -> Strategy:
+    """Widen the uncertainty of a strategy that costs N by what its search may have missed."""
+    strategy.uncertainty = max(strategy.uncertainty, _MISSED * rtol * N)
     return strategy
 
 
-def best_angle(plane: Plane, eps: float, T: float, L: float, rtol: float) -> float:
-    """The θ in [0, π/2) with the fewest copies from the log-odds L."""
-
-    def bound(theta: Floats) -> Floats:
-        return wald_copies(eps, expit(L), *rates(*plane.local(theta)))
+def _best_angle(plane: Plane, eps: float, T: float, L: float, rtol: float) -> tuple[float, float]:
+    """The θ in [0, π/2) with the fewest copies from the log-odds L, and those copies."""
 
     def cost(theta: Floats) -> Floats:
         return mean_uses(*plane.local(theta), np.full(len(theta), L), eps, rtol / 10, race=True)
 
-    even = np.linspace(0, pi / 2, 2001)
-    scan = np.unique(np.concatenate([even, plane.one.landmarks(200, 2 * T + 1) % (pi / 2)]))
+    # Two good angles set a ceiling. Only those for which Wald's bound lies under it can win.
+    scan = np.union1d(np.linspace(0, pi / 2, 2001), plane.one.landmarks(200, 2 * T + 1) % (pi / 2))
     E0, E1 = rates(*plane.local(scan))
-    steady = np.minimum(np.minimum(E0, E1), 2 * T)
-    trial = np.append(
-        scan[steady.argmax()], scan[np.where(steady > 1e-9, bound(scan), np.inf).argmin()]
-    )
+    slower = np.minimum(np.minimum(E0, E1), 2 * T)
+    bound = np.where(slower > _USELESS, wald_copies(eps, expit(L), E0, E1), np.inf)
+    trial = scan[[slower.argmax(), bound.argmin()]]
     ceiling = cost(trial).min() * (1 + rtol / 10)
-    # Only angles that Wald's bound does not rule out can win.
-    alive = (bound(scan) < ceiling) & (steady > 1e-12)
-    alive = np.convolve(alive, [1, 1, 1], "same").astype(bool) & (steady > 1e-12)
+    alive = np.convolve(bound < ceiling, [1, 1, 1], "same").astype(bool) & np.isfinite(bound)
+
     rungs = 3 + 2 * T / np.ptp(finite_shifts(*plane.local(trial[:1])))
-    rough = rtol >= 1e-2
-    count = int(np.clip(_WORK / (3 * ceiling * rungs), 48, 120 if rough else 2400))
-
-    cancelling = _resonances(plane, scan, alive, [0.0])[: count // 3]
-    landing = _resonances(plane, scan, alive, [T - L, -T - L])[: count // 3]
-    theta = np.concatenate([trial, _thinned(scan[alive], count // 3), cancelling, landing])
-    theta = np.unique(theta[(bound(theta) <= ceiling) | np.isin(theta, trial)])
+    work, most = (_WORK, 2400) if rtol < ROUGH else (_WORK / 30, 400)
+    count = int(np.clip(work / (ceiling * rungs), _FEWEST_ANGLES, most))
+    plain = scan[alive][:: 3 * alive.sum() // count + 1]
+    resonant = _resonances(plane, scan, alive, [0, T - L, -T - L], 2 * count // 3)
+    theta = np.unique(np.concatenate([trial, plain, resonant]))
     N = cost(theta)
-    for _ in range(0 if rough else min(2 if rtol >= 1e-3 else 6, count // 48)):
+    zooms = 0 if rtol >= ROUGH else 2 if rtol >= 1e-3 else 6
+    for _ in range(min(zooms, count // _FEWEST_ANGLES)):
         leaders = np.argsort(N)[: min(_LEADERS, count // 24)]
-        sides = theta[np.clip(leaders + [[-1], [1]], 0, len(theta) - 1)]
-        near = theta[leaders] + (sides - theta[leaders]) * np.arange(1, 6)[:, None, None] / 6
-        theta, first = np.unique(np.append(theta, near), return_index=True)
-        N = np.append(N, cost(near.ravel()))[first]
+        neighbours = theta[np.clip(leaders + [[-1], [1]], 0, len(theta) - 1)]
+        between = np.linspace(theta[leaders][None], neighbours, 7)[1:-1].ravel()
+        theta, first = np.unique(np.append(theta, between), return_index=True)
+        N = np.append(N, cost(between))[first]
     tied = theta[N <= N.min() * (1 + rtol * 1e-3)]  # then the most telling, then the smallest
-    return float(tied[overlap(*plane.local(tied)).round(7).argmin()])
+    return float(tied[overlap(*plane.local(tied)).round(7).argmin()]), float(N.min())
 
 
-def _thinned(theta: Floats, most: int) -> Floats:
-    return theta[:: len(theta) // most + 1]
+def _resonances(plane: Plane, scan: Floats, alive: Mask, gaps: list[float], most: int) -> Floats:
+    """Angles at which i of one outcome and j ≤ i of the other add up to a gap, fewest first."""
+    kinds = np.meshgrid(np.arange(_MOST_SETBACKS + 1), [0, 1], gaps)
+    j, outcome, gap = (x.reshape(-1, 1) for x in kinds)
 
-
-def _resonances(plane: Plane, scan: Floats, alive: Mask, gaps: list[float]) -> Floats:
-    """Angles at which i of one outcome and j of the other add up to a gap, small j first."""
-    cells = np.flatnonzero(alive[:-1] & alive[1:])
-    j, outcome, gap = (
-        x.reshape(-1, 1) for x in np.meshgrid(np.arange(16), [0, 1], gaps, indexing="ij")
-    )
-
-    def needed(theta: Floats, row: Ints | slice) -> Floats:
+    def needed(theta: Floats, kind: Ints | slice) -> Floats:
         shift = finite_shifts(*plane.local(theta))
-        own, other = (np.where(outcome[row] == k, shift[0], shift[1]) for k in (0, 1))
-        return (gap[row] - j[row] * other) / np.where(own == 0, 1e-100, own)
+        own, other = (np.where(outcome[kind] == k, shift[0], shift[1]) for k in (0, 1))
+        return (gap[kind] - j[kind] * other) / np.where(own == 0, 1e-100, own)
 
+    # Find the cells of the scan in which the number needed passes a whole i, and bisect them.
+    cells = np.flatnonzero(alive[:-1] & alive[1:])
     at_low, at_high = (needed(scan[cells + side], slice(None)) for side in (0, 1))
     i = np.floor(np.maximum(at_low, at_high))
-    row, cell = np.nonzero((i > np.minimum(at_low, at_high)) & (i >= np.maximum(j, 1)) & (i < 1e6))
-    i, falling = i[row, cell, None], (at_low > at_high)[row, cell, None]
+    kind, cell = np.nonzero((i > np.minimum(at_low, at_high)) & (i >= np.maximum(j, 1)))
+    fewest = np.argsort((i + j)[kind, cell], kind="stable")[:most]
+    kind, cell = kind[fewest], cell[fewest]
+    i, falling = i[kind, cell, None], (at_low > at_high)[kind, cell, None]
     low, high = scan[cells[cell], None], scan[cells[cell] + 1, None]
-    for _ in range(42):
+    for _ in range(40):  # down to the last digits of θ
+        _progress.report("solving")
         middle = (low + high) / 2
-        right = (needed(middle, row) > i) == falling
-        low, high = np.where(right, middle, low), np.where(right, high, middle)
-    return np.where(falling, high, low)[:, 0]
+        beyond = (needed(middle, kind) > i) == falling
+        low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
+    return np.where(falling, high, low)[:, 0]  # the side on which i outcomes are enough

@@ -98,7 +98,7 @@ def test_the_report(capsys, solve):
 
 def test_a_small_calibration_is_warned_of(solve, tmp_path):
     (path := tmp_path / "c.csv").write_text("setting,outcome,count_0,count_1\na,H,9,3\na,V,1,7\n")
-    assert "too small" in solve("--counts", path, "--eps", 1e-4)["warnings"][0]
+    assert "too small" in solve("--counts", path, "--eps", 1e-4)["warnings"][-1]
 
 
 def test_outputs_lose_nothing_and_labels_stay_text(solve, tmp_path):
