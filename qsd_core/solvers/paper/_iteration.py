@@ -10,12 +10,12 @@ from scipy.special import expit
 
 from ... import _checks
 from ..._arrays import Floats
-from ..._logodds import edge, log_odds
+from ..._logodds import log_odds, undecided
 from ...states import StatePair
 from ..bellman._grid import first_grid, subdivided
 from ..bellman._loop import Solution, improved, repeated, solve
 from ..bellman._problem import prepared
-from ..bellman._search import Curve
+from ..bellman._search import Curve, Lookahead
 from ..choices._povm import PovmSearch
 
 
@@ -25,22 +25,27 @@ def iterates(
     """N₁(q) … N_count(q), one to a row, falling towards GOAL's N.
 
     N₁ is realizable: it is the cost of repeating the projective measurement whose outcome
-    distributions overlap least. Once a sweep changes N by less than 2·rtol², the later rows
-    repeat it. The grid is the one that `goal` settles on; from rtol = 0.01 up it is a coarse one.
+    distributions overlap least. The sweeps run on the very grid that `goal` settles on at this
+    rtol. On any other, they would converge to a slightly different N, and could dip below it.
     """
-    count, q = _checks.whole("count", count, 1, 10_000), _checks.priors(q)
+    count, L = _checks.whole("count", count, 1, 10_000), log_odds(_checks.priors(q), eps)
     plane, T, rtol = prepared(pair, eps, rtol)
     search = PovmSearch(plane, T, rtol)
-    grid = _even_grid(T, 1) if rtol >= 1e-2 else solve(search, T, rtol).N.nodes[::2]
-    known, _ = repeated(search, T, grid)
-    nodes, curves = known.N.nodes, [known.N]
-    while len(curves) < count:
-        choices, values = improved(search, known, nodes)
-        known = Solution(Curve(T, nodes, values), choices)
-        settled = np.allclose(values, curves[-1].values, rtol=2 * rtol**2, atol=0)
-        curves += [known.N] * (count - len(curves) if settled else 1)
-    L = log_odds(q, eps)
-    return np.array([N.inside(L) * (np.abs(L) < edge(eps)) for N in curves])
+    optimum = solve(search, T, rtol)
+    nodes = optimum.N.nodes
+    known, _ = repeated(search, T, nodes)
+    N, choices, rows, next_search = known.N, known.choices, [known.N.inside(L)], 1
+    for sweep in range(1, count):
+        # The best measurements change slowly, so they are searched anew only as often as pays.
+        ahead = Lookahead(N, nodes)
+        values = np.minimum(choices.value(ahead), optimum.choices.value(ahead))
+        if sweep == next_search:
+            choices, found = improved(search, Solution(N, choices), nodes)
+            gain = max((1 - found / values).max(), rtol / (2 * sweep))
+            values, next_search = np.minimum(values, found), sweep + max(int(rtol / gain), 1)
+        N = Curve(T, nodes, np.minimum(values, N.values))
+        rows.append(N.inside(L))
+    return np.array(rows) * undecided(L, eps)
 
 
 def bellman_operator(
@@ -56,7 +61,7 @@ def bellman_operator(
     inside = np.clip(expit(nodes), np.nextafter(eps, 1), np.nextafter(1 - eps, 0))
     known = Solution(Curve(T, nodes, N(inside)), search.first()[np.zeros(len(nodes), int)])
     _, values = improved(search, known, np.clip(L, nodes[0], nodes[-1]).ravel())
-    return values.reshape(L.shape) * (np.abs(L) < edge(eps))
+    return values.reshape(L.shape) * undecided(L, eps)
 
 
 def _even_grid(T: float, pieces: int) -> Floats:

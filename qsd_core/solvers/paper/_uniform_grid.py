@@ -9,15 +9,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import bicgstab
 
-from ... import _checks
+from ... import _checks, _progress
 from ..._arrays import Floats, Ints
 from ...measurements import MeasurementSet
 from ..bellman._problem import solved
 from ..bellman._search import Choices
 from ..choices._finite import FiniteSearch
 
-_SHORTLIST = 12
-_BLOCK = 48
+_SHORTLIST = 12  # settings for each node; policy iteration among them is cheap
+_BLOCK = 48  # nodes searched together: few enough to stay in the cache
+_SETTLED = 1e-3  # the iteration ends when a full search gains less than this share
 
 
 def goa_on_uniform_grid(measurements: MeasurementSet, eps: float, q: float, nodes: int) -> float:
@@ -27,7 +28,6 @@ def goa_on_uniform_grid(measurements: MeasurementSet, eps: float, q: float, node
     search = FiniteSearch(measurements)
     N = solved("GOA", search, _checks.error_rate(eps), rtol=1e-2).copies(grid)
     going, choices = np.flatnonzero(N), search.all
-    # Policy iteration among each node's few best settings, until a full search gains under 1e-3.
     for _ in range(50):
         before = N[round(q * nodes)]
         shortlist = choices[_shortlist(choices, N, going)]
@@ -36,7 +36,7 @@ def goa_on_uniform_grid(measurements: MeasurementSet, eps: float, q: float, node
             best = (shortlist.copies + (P * N[landing]).sum(axis=0)).argmin(axis=0)
             pick = ..., best, np.arange(len(going))
             N = _evaluated(shortlist.copies[pick], P[pick], landing[pick], going, N)
-        if abs(N[round(q * nodes)] - before) <= 1e-3 * before:
+        if abs(N[round(q * nodes)] - before) <= _SETTLED * before:
             return float(N[round(q * nodes)])
     raise ValueError(f"the iteration does not settle on {nodes} nodes; use more")
 
@@ -59,6 +59,7 @@ def _shortlist(choices: Choices, N: Floats, going: Ints) -> Ints:
     starts = np.flatnonzero(np.diff(setting, prepend=-1))
     lists = []
     for block in np.array_split(going, len(going) // _BLOCK + 1):
+        _progress.report("solving")
         P, landing = _outcomes(p0, p1, block[:, None] / nodes, nodes)
         P *= N.take(landing)
         values = np.add.reduceat(P, starts, axis=1) + choices.copies
