@@ -16,6 +16,7 @@ from ..strategy import Strategy
 
 TIE = -1e-10  # a run that is cut short names ρ₀ from this L up: 0, less any rounding
 _FAR = 40.0  # at ε = 0 there is no threshold, but nothing changes beyond this L
+_PATIENCE = 200  # a run this many times longer than promised may never end
 
 
 class Apparatus(Protocol):
@@ -46,10 +47,18 @@ class Dynamics:
         self.span = np.clip(strategy._edges, -_FAR, _FAR)  # where runs are found
         # At most about this many measurements take a run from the middle to a threshold.
         self.steps = strategy.copies(expit(self.span.mean())) / policy.copies.min()
+        self.patience = int(_PATIENCE * (50 + self.steps))
 
     def rounded(self, spent: Floats) -> Floats:
         """Sums of costs without their rounding errors, so that 0.1 + 0.2 is 0.3."""
         return spent.round(7 - int(np.log10(self.policy.copies.min())))
+
+    def endless(self) -> ValueError:
+        """The error for runs that outlast the patience."""
+        return ValueError(
+            f"runs have no verdict after {self.patience} measurements: "
+            "the strategy does not stop on this device"
+        )
 
     def undecided(self, L: Floats) -> Mask:
         """Whether a run goes on."""

@@ -22,7 +22,6 @@ _SAME_L = 1e-11  # above rounding, and below the slack at a threshold
 _MOST_BRANCHES = 16_000  # followed exactly in one step; beyond it only the likely ones are
 _MOST_WORK = 1e7  # branches in all: about a second
 _OVERHEAD = 700  # what one step costs, in branches
-_LONGEST = 1e9  # measurements; runs that outlast it are taken never to end
 
 
 class Evaluation:
@@ -102,14 +101,12 @@ def _followed(dynamics: Dynamics, L: float, cap: float) -> Groups:
             runs = runs[likely]
 
     runs, grid = Groups.joined([runs, *unlikely]), cache(partial(Gridded, dynamics, L))
-    while runs.chance.sum() > negligible:
-        if runs.spent.min() > _LONGEST * policy.copies.max():
-            raise ValueError(
-                f"some runs have no verdict after {_LONGEST:g} measurements: "
-                "the strategy does not stop on this device"
-            )
-        few_left = runs.chance.sum() < 0.02 and cap == np.inf  # a rougher grid will do for them
+    while (left := runs.chance.sum()) > negligible:
+        few_left = left < 0.02 and cap == np.inf  # a rougher grid will do for them
         runs = unfinished(grid(fineness=0.25 if few_left else 1).advanced(runs, cap))
+        stalled = runs.chance.sum() > left * (1 - 1e-6) and cap == np.inf
+        if stalled and runs.spent.min() > dynamics.patience * policy.copies.max():
+            raise dynamics.endless()
     return Groups.joined(ended)
 
 

@@ -16,7 +16,6 @@ from ._dynamics import AnyDevice, Dynamics
 
 _BATCH = 2**15  # runs advanced together: few enough to stay in the cache
 _BINS = 2**17  # so many that few of them hold one of a policy's cuts
-_PATIENCE = 200  # a run this many times longer than promised is taken never to end
 
 
 @dataclass(frozen=True)
@@ -91,8 +90,7 @@ class _Sampler:
         copies, final = np.zeros(len(L)), L.copy()
         index, spent = np.arange(len(L)), np.zeros(len(L))
         offset = truth * len(self._policy.copies)
-        patience = int(_PATIENCE * (50 + self._dynamics.steps))
-        for _ in range(patience):
+        for _ in range(self._dynamics.patience):
             report()
             undecided = self._dynamics.undecided(L)
             if not undecided.all():
@@ -109,10 +107,7 @@ class _Sampler:
                 outcome += draw >= bound.take(row)
             L += self._shifts.take(outcome)
             spent += self._policy.copies.take(setting)
-        raise ValueError(
-            f"{len(L)} runs had no verdict after {patience} measurements: "
-            "the strategy does not stop on this device"
-        )
+        raise self._dynamics.endless()
 
     def _bin(self, L: Floats) -> Ints:
         scaled = L * (_BINS / 2 / self._reach)

@@ -71,3 +71,19 @@ def test_a_uniform_grid_reads_low():
 def test_the_best_fixed_setting():
     family = qsd.MeasurementSet(m for m in qsd.experiment.theta_family(FIG3) if m.copies == 1)
     assert best_fixed(family, 1e-4, 0.5).copies(0.5) == pytest.approx(85.17, abs=0.005)
+
+
+@pytest.mark.parametrize("rtol", [0.02, 1e-3])
+@pytest.mark.parametrize("pair", [qsd.depolarized_pair(1, 0.001), FIG1])
+def test_no_iterate_dips_below_the_optimum(pair, rtol):
+    q = np.linspace(0.011, 0.989, 400)
+    ratio = iterates(pair, 0.01, q, rtol=rtol) / qsd.goal(pair, 0.01, rtol).copies(q)
+    assert ratio.min() > 1 - rtol / 5 and ratio[-1].max() < 1 + rtol
+
+
+def test_each_iterate_is_the_bellman_operator_of_the_last():
+    grid, q = np.linspace(0.01001, 0.98999, 4001), np.array([0.1, 0.3, 0.5])
+    N = iterates(FIG1, 0.01, grid, count=14)
+    for i in 6, 12:
+        swept = bellman_operator(FIG1, 0.01, lambda p, i=i: np.interp(p, grid, N[i]), q)
+        assert np.interp(q, grid, N[i + 1]) == pytest.approx(swept, rel=1e-3)
