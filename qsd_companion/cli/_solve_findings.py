@@ -97,18 +97,16 @@ def _baseline(problem: Problem, strategy: qsd.Strategy, q: float) -> Section | N
     try:
         if isinstance(problem, qsd.MeasurementSet):
             fixed = strategy if len(problem) == 1 else best_fixed(problem, strategy.eps, q)
+        elif isinstance(strategy.eps, tuple):  # GOFL takes no unequal limits
+            return None
         else:
             fixed = strategy if strategy.name == "GOFL" else qsd.gofl(problem, strategy.eps, q)
-    except ValueError:  # none ever gets there, as at ε = 0; and GOFL takes no unequal limits
+    except ValueError:  # no fixed measurement ever gets there, as at ε = 0
         return None
-    m, copies = fixed.measurement(q), fixed.copies(q)
+    copies = fixed.copies(q)
     saved = copies - strategy.copies(q)
-    return m and {
-        **_described(m),
-        "mean_copies": copies,
-        "saving": saved,
-        "saving_fraction": saved / copies,
-    }
+    costs = {"mean_copies": copies, "saving": saved, "saving_fraction": saved / copies}
+    return _described(fixed._policy.measurement(0)) | costs
 
 
 def _simulated(strategy: qsd.Strategy, q: float, seed: int) -> Section:

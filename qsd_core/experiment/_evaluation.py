@@ -118,7 +118,7 @@ def _branched(dynamics: Dynamics, runs: Groups) -> Groups:
     chance = (runs.chance[:, None] * dynamics.p.swapaxes(1, 2)[..., setting]).reshape(2, -1)
     keys = np.array([L.clip(-1e300, 1e300), dynamics.rounded(spent)])
     order = np.lexsort(keys)
-    order = order[chance.any(axis=0)[order]]
+    order = order[chance.sum(axis=0)[order] > 0]
     apart, later = np.diff(keys.take(order, axis=1), prepend=-np.inf)
     first = np.flatnonzero((apart > _SAME_L) | (later > 0))
     merged = np.add.reduceat(chance.take(order, axis=1), first, axis=1)

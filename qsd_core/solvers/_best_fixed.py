@@ -10,27 +10,37 @@ from ..measurements import MeasurementSet
 from ..strategy import Strategy
 from ..theory._entropy import rates
 from ._adaptive import goa
+from .bellman._ladder import mean_uses
 from .bellman._wald import wald
 from .choices._finite import FiniteSearch
 
 _MOST_TRIED = 200
+_SHORT_RUN = 300  # measurements; the sum takes as long as the longest run in it
+_ROUGH = 0.02  # the rtol of the heats; up to three that come this close meet in a final
 
 
 def best_fixed(measurements: MeasurementSet, eps: Limits, q: float) -> Strategy:
-    """Try up to 200 settings in the order of Wald's bound, until it rules out the rest."""
-    search = FiniteSearch(measurements)
-    E0, E1 = rates(search.all.p0, search.all.p1)
-    bound = search.all.copies * np.maximum(wald(log_odds(q, eps), eps or SMALLEST_EPS, E0, E1), 1)
+    """For an undecided q: try up to 200 settings, until a lower bound rules out the rest."""
+    search, L = FiniteSearch(measurements), log_odds(q, eps)
+    copies, p0, p1 = search.all.copies, search.all.p0, search.all.p1
+    uses = np.maximum(wald(L, eps or SMALLEST_EPS, *rates(p0, p1)), 1)
+    tried = np.argsort(copies * uses, kind="stable")[:_MOST_TRIED]
+    # For two outcomes, one quick sum for all settings makes the bound all but exact.
+    two = [i for i in tried if len(search.informative[i].p0) == 2 and uses[i] < _SHORT_RUN]
+    if two and eps:
+        uses[two] = mean_uses(p0[:2, two], p1[:2, two], np.full(len(two), L), eps, 1e-3, race=False)
+    bound = copies * uses
     rough: dict[int, float] = {}
-    for i in np.argsort(bound, kind="stable")[:_MOST_TRIED].tolist():
+    for i in tried[np.argsort(bound[tried], kind="stable")].tolist():
         if bound[i] >= min(rough.values(), default=np.inf):
             break
         try:
-            rough[i] = goa(MeasurementSet([search.informative[i]]), eps, 0.02).copies(q)
+            rough[i] = goa(MeasurementSet([search.informative[i]]), eps, _ROUGH).copies(q)
         except ValueError:  # alone, this setting never gets there
             continue
     if not rough:
         raise ValueError(f"no single setting reaches eps = {eps}")
     leaders = sorted(rough, key=rough.__getitem__)[:3]
-    finalists = [search.informative[i] for i in leaders if rough[i] <= 1.02 * rough[leaders[0]]]
+    close = (1 + _ROUGH) * rough[leaders[0]]
+    finalists = [search.informative[i] for i in leaders if rough[i] <= close]
     return min((goa(MeasurementSet([m]), eps) for m in finalists), key=lambda s: s.copies(q))
