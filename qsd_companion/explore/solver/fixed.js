@@ -11,8 +11,10 @@ function repeated(m, L, T, tolerance, ceiling = Infinity) {
   const rise = m.shifts[0] > m.shifts[1] ? 0 : 1, fall = 1 - rise;
   const up = Math.min(m.shifts[rise], 3 * T), down = Math.max(m.shifts[fall], -3 * T);
   const rung = up - down, E = evidence(m);
-  const mostOvershoot = 1 + rung / Math.min(...E); // in copies, beyond Wald's formula
   if (!(wald(L, T, E) < ceiling)) return Infinity;
+  // A run overshoots by less than a step, which is like having thresholds that much further out.
+  const slowest = [Math.min(...E), Math.min(...E)];
+  const mostOvershoot = 1 + wald(0, T + Math.max(up, -down), slowest) - wald(0, T, slowest);
 
   // given0[r] is the chance of ρ₀ and of being on rung r. `bottom` is the log-odds of rung 0.
   const rungs = Math.ceil((2 * T) / rung) + 2, start = Math.ceil((L + T) / rung) - 1;

@@ -2,12 +2,13 @@
 
 const MOST_COPIES = 10000; // longer runs would make the sliders stick
 const SHORT_RUN = 30; // copies; N then has visible jumps, and gets a finer grid
+const SLOW_RUN = 300; // copies; the sums for a fixed angle are then long, and are cut sooner
 
-/** How hard to work: roughly while a slider moves, and otherwise to well within 1 %. */
+/** How hard to work: roughly while a slider moves, and otherwise to within 1 %. */
 function effort(draft, copies) {
-  if (draft) return { fineness: 0.35, atPrior: 0.01, onCurve: 0.04, marks: 7 };
-  const [fineness, atPrior] = [copies < SHORT_RUN ? 3 : 1, copies < 10 * SHORT_RUN ? 2e-4 : 4e-3];
-  return { fineness, atPrior, onCurve: 0.008, marks: 12 };
+  if (draft) return { fineness: 0.35, atPrior: 0.01, onCurve: 0.04, marks: 6 };
+  if (copies > SLOW_RUN) return { fineness: 1, atPrior: 4e-3, onCurve: 0.01, marks: 8 };
+  return { fineness: copies < SHORT_RUN ? 3 : 1, atPrior: 2e-4, onCurve: 0.008, marks: 12 };
 }
 
 /** All that does not depend on the prior. If there is no answer, `trouble` says why. */
@@ -24,7 +25,7 @@ function solve(settings, draft = false) {
       ${MOST_COPIES.toLocaleString("en")} photons.`;
     return { pair, T, trouble };
   }
-  const { fineness, atPrior, onCurve, marks } = effort(draft, estimate);
+  const { fineness, onCurve, marks } = effort(draft, estimate);
   const local = adaptive(single, T, fineness);
   const collective = adaptive([...single, ...twoCopySet(pair)], T, fineness, local);
   const curve = ({ nodes, N }) => Array.from(nodes, (L, i) => [expit(L), N[i]]);
@@ -37,11 +38,11 @@ function solve(settings, draft = false) {
     collective: curve(collective),
   };
   /** The mean copies of each strategy from the prior q. */
-  function costs(q) {
+  function costs(q, rough = false) {
     const L = logit(q);
     if (Math.abs(L) >= T) return { fixed: 0, local: 0, collective: 0 };
-    const { m, copies } = bestFixed(single, L, T, atPrior);
-    const weight = draft ? 4 * FOLLOWED : 1; // a draft follows fewer futures
+    const { m, copies } = bestFixed(single, L, T, effort(rough, estimate).atPrior);
+    const weight = rough ? 4 * FOLLOWED : 1; // and so fewer futures are followed
     const adapted = { local: local.copies(L, weight), collective: collective.copies(L, weight) };
     return { fixed: copies, fixedAngle: m.angle, ...adapted };
   }

@@ -7,7 +7,7 @@ const STRATEGIES = {
   collective: "adapting, with pairs",
 };
 const RUNS = 10;
-const MOST_POINTS = 250; // of one line; longer ones are thinned
+const MOST_POINTS = 160; // of one line; longer ones are thinned
 
 const thinned = (points) => {
   const stride = Math.ceil(points.length / MOST_POINTS);
@@ -72,11 +72,11 @@ function tossed({ bias, tosses, coinSeed }) {
 const coinOdds = (heads, bias) => sum(heads.map((head) => (head ? 1 : -1))) * logit(bias);
 
 /** The mean copies for keeping the polarizer at θ, or null if that takes too many. */
-function keptAngle({ solved: { pair, T }, theta, q, draft }) {
+function keptAngle({ solved: { pair, T }, theta, q, rough }) {
   const m = oneCopy(pair, theta);
   const estimate = wald(0, T, evidence(m));
   if (estimate > MOST_COPIES) return null;
-  return { m, copies: repeated(m, logit(q), T, effort(draft, estimate).atPrior) };
+  return { m, copies: repeated(m, logit(q), T, effort(rough, estimate).atPrior) };
 }
 const POOR_ANGLE = "At this angle the states look too much alike for a run to end in good time.";
 
@@ -113,13 +113,16 @@ const FIGURES = {
 
   totals: (_, { costs }) =>
     Object.entries(STRATEGIES)
-      .map(([name, words]) => `<p class="${name}"><b>${costs ? count(costs[name]) : "–"}</b> ${words}</p>`)
+      .map(([name, words]) => [name, costs ? count(costs[name]) : "–", words])
+      .map(([name, number, words]) => `<p class="${name}"><b>${number}</b> ${words}</p>`)
       .join(""),
 
   coin(box, view) {
     const heads = tossed(view);
-    const { at, marks } = axes(box, upTo(40, "tosses"), probabilityAxis("belief that it favours heads"));
-    const path = range(0, heads.length).map((n) => at([n, expit(coinOdds(heads.slice(0, n), view.bias))]));
+    const y = probabilityAxis("belief that it favours heads");
+    const { at, marks } = axes(box, upTo(SLIDERS.tosses.stops.at(-1), "tosses"), y);
+    const after = (n) => expit(coinOdds(heads.slice(0, n), view.bias));
+    const path = range(0, heads.length).map((n) => at([n, after(n)]));
     const dots = heads.map((head, i) => dot(path[i + 1], 4, head ? "rho0" : "rho1"));
     return picture(box, [marks, line(path, "run"), dots]);
   },

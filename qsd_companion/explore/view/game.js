@@ -65,11 +65,12 @@ Object.assign(FIGURES, {
     if (!m) {
       const said = L > 0 ? 0 : 1;
       return `Verdict after ${copies} photon${copies === 1 ? "" : "s"}:
-        <b class="key rho${said}">${STATES[said]}</b>, which is ${said === game.hidden ? "right" : "wrong"}.`;
+        <b class="key rho${said}">${STATES[said]}</b>,
+        which is ${said === game.hidden ? "right" : "wrong"}.`;
     }
     const futures = OUTCOMES[m.copies].flatMap((name, k) => {
-      const P = chance(m, k, expit(L));
-      return P > 0 ? `<span class="future">${name} (${percent(P)}) → ${belief(L + m.shifts[k])}</span>` : [];
+      const [P, after] = [chance(m, k, expit(L)), belief(L + m.shifts[k])];
+      return P > 0 ? `<span class="future">${name} (${percent(P)}) → ${after}</span>` : [];
     });
     return `Your belief is <b>${belief(L)}</b>. Next: ${futures.join("; ")}.`;
   },
@@ -77,10 +78,12 @@ Object.assign(FIGURES, {
   gameTally(_, view) {
     if (obstacle(view)) return "";
     const { results } = view.game;
-    const best = `Best play averages <b class="key collective">${count(view.costs.collective)}</b> photons.`;
+    const best = `Best play averages
+      <b class="key collective">${count(view.costs.collective)}</b> photons.`;
     if (!results.length) return best;
     const mean = sum(results.map(([copies]) => copies)) / results.length;
-    return `${best} You average <b>${count(mean)}</b> over ${results.length}
-      game${results.length === 1 ? "" : "s"}, with ${results.filter(([, wrong]) => wrong).length} wrong.`;
+    const errors = results.filter(([, wrong]) => wrong).length;
+    return `${best} You average <b>${count(mean)}</b>
+      over ${results.length} game${results.length === 1 ? "" : "s"}, with ${errors} wrong.`;
   },
 });

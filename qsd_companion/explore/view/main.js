@@ -8,7 +8,15 @@ const figures = all("[data-figure]").map((element) => ({ element, memory: {}, ht
 const inSight = new Set();
 
 let settings = fromAddress(location.hash);
-const view = { game: new Game(), seed: 1, coinSeed: 3, played: 1, draft: false, dragging: false };
+const view = {
+  game: new Game(),
+  seed: 1,
+  coinSeed: 3,
+  played: 1, // how far the runs have moved across their picture, from 0 to 1
+  dragging: false, // a pointer holds a slider, so axes hold still
+  rough: false, // a slider of the problem is moving, so the costs at q are rough,
+  draft: false, // and it is not q, so the strategies are too
+};
 let frame, resting, playing;
 
 /** A function that is called again only when its first argument, a key, has changed. */
@@ -17,7 +25,7 @@ function remembering(compute) {
   return (key) => (key === lastKey ? value : ((lastKey = key), (value = compute())));
 }
 const strategies = remembering(() => solve(settings, view.draft));
-const costs = remembering(() => view.solved.costs?.(view.q));
+const costs = remembering(() => view.solved.costs?.(view.q, view.rough));
 const games = remembering(() => {
   view.game.results = [];
   view.game.restart(view);
@@ -26,7 +34,7 @@ const games = remembering(() => {
 function compute() {
   const { eps, q, s, d0, d1 } = Object.assign(view, settings);
   view.solved = strategies([eps, s, d0, d1, view.draft].join());
-  view.costs = costs([eps, q, s, d0, d1, view.draft].join());
+  view.costs = costs([eps, q, s, d0, d1, view.rough].join());
   games([eps, q, s, d0, d1].join());
 }
 
@@ -48,7 +56,7 @@ const visible = () => figures.filter(({ element }) => inSight.has(element.closes
 function settle() {
   cancelAnimationFrame(frame);
   clearTimeout(resting);
-  view.draft = false;
+  view.rough = view.draft = false;
   compute();
   showSliders(settings);
   draw();
@@ -59,6 +67,7 @@ function settle() {
 
 function moved(name, value) {
   settings[name] = value;
+  view.rough ||= PHYSICAL.includes(name);
   view.draft ||= PHYSICAL.includes(name) && name !== "q";
   view.played = 1;
   document.body.ariaBusy = true;
@@ -119,7 +128,10 @@ function listen() {
   addEventListener("hashchange", () => ((settings = fromAddress(location.hash)), settle()));
   addEventListener("resize", () => draw());
   const watcher = new IntersectionObserver((entries) => {
-    for (const { target, isIntersecting } of entries) inSight[isIntersecting ? "add" : "delete"](target);
+    for (const { target, isIntersecting } of entries) {
+      if (isIntersecting) inSight.add(target);
+      else inSight.delete(target);
+    }
     draw(visible());
   });
   all("figure").forEach((figure) => watcher.observe(figure));

@@ -3,11 +3,12 @@
 const decades = (first, last) =>
   range(first, last).flatMap((power) => [1, 2, 3, 5].map((digit) => Number(`${digit}e${power}`)));
 const steps = (first, last, perUnit) => range(first, last).map((i) => i / perUnit);
+const ERRORS = [...decades(-8, -2), ...steps(2, 8, 20)];
 const NOISE = [0, ...decades(-3, -3), ...steps(1, 100, 100)];
 
 // `usual` is the value in the paper's Fig. 3, where that has one.
 const SLIDERS = {
-  eps: { words: "allowed error", symbol: "ε", usual: 1e-4, stops: [...decades(-8, -2), ...steps(2, 8, 20)] },
+  eps: { words: "allowed error", symbol: "ε", usual: 1e-4, stops: ERRORS },
   q: { words: "prior belief", symbol: "q", usual: 0.5, stops: [0.001, ...steps(1, 99, 100), 0.999] },
   s: { words: "mixing", symbol: "s", usual: 0.05, stops: steps(0, 100, 200) },
   d0: { words: "ρ₀'s noise", symbol: "d₀", usual: 0, stops: NOISE },
