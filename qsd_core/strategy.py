@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -137,7 +136,7 @@ class Run:
             raise ValueError(f"the run has ended with verdict {self.verdict}; start another")
         made = measurement or proposed
         k = _checks.whole("outcome", outcome, 0, len(made.p0) - 1)
-        if math.isclose(made.p0[k] + made.p1[k], 0):
+        if made.p0[k] + made.p1[k] == 0 and made.counts is None:  # counts can miss a rare one
             raise ValueError(f"outcome {k} of {made.label!r} is impossible for both states")
         self._L += float(shifts(made.p0, made.p1)[k])
         self.copies += made.copies

@@ -6,9 +6,10 @@ of a POVM is a POVM with the same probabilities, and one angle θ describes each
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from math import pi
+from math import cos, pi, sin
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, Matrix
 from .._logodds import finite_shifts
 from ..states import StatePair, checked_pair, is_pure
+
+_ROUNDING = 3e-15  # of an angle, after a few additions
 
 
 @dataclass(frozen=True)
@@ -30,13 +33,14 @@ class Fringes:
     dark: Floats
 
     def __call__(self, theta: ArrayLike) -> tuple[Floats, Floats]:
-        return self._under(0, np.asarray(theta)), self._under(1, np.asarray(theta))
+        squared = np.sin(np.subtract.outer(self.dark, theta)) ** 2
+        return self.of_sine(0, squared[0]), self.of_sine(1, squared[1])
 
-    def _under(self, h: int, theta: Floats) -> Floats:
-        sine = np.sin(theta - self.dark[h])
-        if self.floor[h] == 0:  # at the dark angle, to within its rounding, p is exactly 0
-            sine = np.where(np.abs(sine) < 3e-15, 0.0, sine)
-        return self.floor[h] + self.gain[h] * sine**2
+    def of_sine(self, h: int, squared: Floats) -> Floats:
+        """p_h, given sin²(θ − dark_h). At the dark angle of a pure state it is exactly 0."""
+        if self.floor[h] == 0:
+            return self.gain[h] * squared * (squared > _ROUNDING**2)
+        return self.floor[h] + self.gain[h] * squared
 
     def aim(self, shift: Floats) -> Floats:
         """The two angles at which ln(p₀/p₁) = shift, joined along the first axis.
@@ -53,8 +57,8 @@ class Fringes:
         b = gain * np.sin(apart) * np.cos(apart)
         c = floor + gain * np.sin(apart) ** 2 - self.floor[dim]
         root = -b - np.copysign(np.sqrt(np.maximum(b * b - a * c, 0)), b)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            offset = np.nan_to_num(np.arctan(np.stack([root / a, c / root])))
+        rise, run = np.array([[root, c], [a, root]])
+        offset = np.arctan2(rise * np.copysign(1, run), np.abs(run))  # arctan, even for 0/0
         # Err towards the dark angle, so that rounding θ never leaves the shift short.
         offset -= np.clip(offset, -4e-15, 4e-15)
         return np.concatenate(self.dark[dim] + offset)
@@ -110,17 +114,26 @@ class Plane:
 
     def local(self, theta: Floats) -> tuple[Floats, Floats]:
         """Probabilities of the one-copy basis {φ₁, φ₂} of Eq. 5, along a new first axis."""
-        return self.one(np.stack([theta, theta + pi / 2]))
+        p0, p1 = (self.one.of_sine(h, fringe) for h, fringe in enumerate(self._fringes(theta)))
+        return p0, p1
 
     def collective(self, theta: Floats) -> tuple[Floats, Floats]:
         """Probabilities of the two-copy basis {ψ₁ … ψ₄} of Eq. 5, along a new first axis."""
-        p0, p1 = (
-            np.stack([one[0] ** 2, triplet, np.full_like(triplet, det), one[1] ** 2])
-            for one, triplet, det in zip(
-                self.local(theta), self.triplet(2 * theta), self.det, strict=True
+        p = np.empty((2, 4, *np.shape(theta)))
+        for h, fringe in enumerate(self._fringes(theta)):
+            p[h, ::3] = self.one.of_sine(h, fringe) ** 2
+            p[h, 1] = self.triplet.of_sine(h, 4 * fringe[0] * fringe[1])
+            p[h, 2] = self.det[h]
+        return p[0], p[1]
+
+    def _fringes(self, theta: Floats) -> Iterator[Floats]:
+        """sin² and cos² of θ − dark_h, for h = 0 and 1. One tangent is quicker than four sines."""
+        t = np.tan(theta)
+        cos_squared = 1 / (1 + t * t)
+        for dark in self.one.dark:
+            yield (
+                np.array([t * cos(dark) - sin(dark), t * sin(dark) + cos(dark)]) ** 2 * cos_squared
             )
-        )
-        return p0, p1
 
     def lift(self, operators: Matrix) -> Matrix:
         """A POVM on copies of the plane, in the user's basis.

@@ -21,12 +21,13 @@ from .bellman._ladder import two_outcome_strategy
 from .bellman._loop import solve
 from .bellman._policy import tabulate
 from .bellman._problem import extent, solved
-from .bellman._search import Lookahead, Search, Union, overlap
+from .bellman._search import Lookahead, Search, overlap
 from .bellman._wald import hardest
 from .choices._collective import CollectiveSearch
 from .choices._families import FamilySearch
 from .choices._finite import FiniteSearch
 from .choices._povm import PovmSearch
+from .choices._union import Union
 
 _MOST_SETTINGS = 5000  # a larger set is screened first
 _MOST_MEASUREMENTS = 2e5  # in a run from the hardest prior; the grid cannot resolve longer ones
@@ -68,7 +69,7 @@ def goac(
         FamilySearch(plane, 1, T, rtol),
         FamilySearch(plane, 2, T, rtol, _span(theta_range)),
     ]
-    return solved("GOAC", Union(families, rtol / 100), eps, rtol)
+    return solved("GOAC", Union(families, rtol), eps, rtol)
 
 
 def goa_collective(
@@ -82,7 +83,7 @@ def goa_collective(
         return goal(pair, eps, rtol)
     plane, eps, T, rtol = _prepared(pair, eps, rtol)
     several = [CollectiveSearch(plane, n, T, rtol) for n in range(2, most + 1)]
-    search = Union([PovmSearch(plane, T, rtol), *several], rtol / 100)
+    search = Union([PovmSearch(plane, T, rtol), *several], rtol)
     return solved(f"GOA on {most} copies", search, eps, rtol)
 
 

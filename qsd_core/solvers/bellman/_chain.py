@@ -13,6 +13,10 @@ from ..._arrays import Floats
 from ..._logodds import finite_shifts
 from ._search import Choices
 
+_PRECISE, _ROUGH = 1e-10, 1e-3  # residuals of an iterative solve: for N, and for its error
+_MANY_NODES, _WIDE_BAND = 3000, 100  # past both, iteration is quicker than elimination
+_RESTARTS = 5
+
 
 class Chain:
     """An outcome that lands between two nodes is shared between them, as N is interpolated.
@@ -36,11 +40,11 @@ class Chain:
         self._matrix.sum_duplicates()
         # Long shifts fill the LU factors in, but they also end runs soon, which suits iteration.
         band = (np.abs(self._cell - np.arange(n)) * (self._P > 0)).max(axis=0).mean()
-        self._iterate = n > 1000 and band > 100
+        self._iterate = n > _MANY_NODES and band > _WIDE_BAND
 
-    def total(self, cost: Floats, guess: Floats | None = None, rtol: float = 1e-10) -> Floats:
+    def total(self, cost: Floats, guess: Floats | None = None, rough: bool = False) -> Floats:
         """From each node, the expected sum of `cost` over the nodes that a run visits."""
-        return self._solve(cost, guess, rtol, transposed=False)
+        return self._solve(cost, guess, _ROUGH if rough else _PRECISE, transposed=False)
 
     def exact_total(self, cost: Floats) -> Floats:
         """`total` by elimination, which keeps the relative accuracy of tiny entries."""
@@ -48,7 +52,7 @@ class Chain:
 
     def landings(self, starts: Floats) -> Floats:
         """How often runs land in each cell, if `starts` of them begin at each node."""
-        visits = np.abs(self._solve(starts, None, 1e-3, transposed=True))
+        visits = np.abs(self._solve(starts, None, _ROUGH, transposed=True))
         return 1.0 * np.bincount(self._cell.ravel(), (self._P * visits).ravel(), len(starts) - 1)
 
     def next_step(self, by_cell: Floats) -> Floats:
@@ -65,7 +69,7 @@ class Chain:
         if self._iterate and scale > 0:
             matrix = self._matrix.T if transposed else self._matrix
             x, target = (b if guess is None else guess) / scale, b / scale
-            for _ in range(5):  # it breaks down now and then, and a plain sweep gets it going again
+            for _ in range(_RESTARTS):  # it can break down, and a plain sweep gets it going again
                 x, _ = bicgstab(matrix, target, x, rtol=rtol, maxiter=1000)
                 miss = np.linalg.norm(target - matrix @ x) / np.linalg.norm(target)
                 if miss <= 100 * rtol:

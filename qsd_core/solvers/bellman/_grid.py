@@ -6,19 +6,47 @@ import numpy as np
 
 from ..._arrays import Floats, Ints
 from ..._logodds import slack
+from ._search import WIDEST, Search, overlap
 
 CERTAIN = 300.0
 """Stands for T = ∞ at ε = 0: only an outcome that rules a state out gets this far."""
 
-_MOST_JUMPS = 2000
+_EVEN_CELLS = 64, 4000  # the fewest and the most
+_DRAFT = 0.01  # from this rtol up, half the fewest will do
+_MOST_PIECES = 100  # of one of those cells, for the weakest measurements
+_FIRST_JUMPS = 20
+_MOST_REACHED = 100_000  # candidates for jumps, at one number of shifts
 
 
 def first_grid(T: float, step: float, centre: float = 0.0) -> Floats:
-    """Nodes from just inside one threshold to the other, closer than a typical shift `step`."""
+    """Even nodes from just inside one threshold to the other, at most half a `step` apart."""
     edge = T - slack(T) - np.spacing(T + abs(centre))
     if T == CERTAIN:
-        return np.concatenate([[-edge], np.linspace(-30, 30, 121), [edge]])
-    return centre + np.linspace(-edge, edge, 2 * int(np.clip(2 * T / step, 32, 2000)) + 1)
+        return np.concatenate([[-edge], np.linspace(-WIDEST, WIDEST, 121), [edge]])
+    cells = 2 * int(np.clip(4 * T / step, *_EVEN_CELLS) / 2)
+    return centre + np.linspace(-edge, edge, cells + 1)
+
+
+def starting_grid(search: Search, T: float, centre: float, rtol: float) -> Floats:
+    """Nodes that crowd where N bends: at the thresholds, around L = 0, and at the first jumps."""
+    even, first = first_grid(T, np.inf, centre), search.first()
+    if T == CERTAIN:
+        return even
+    even = even[::2] if rtol >= _DRAFT else even
+    # A weak measurement with shifts of size `step` has an overlap of 1 − step²/8.
+    step = np.sqrt(8 * max(1 - overlap(first.p0, first.p1)[0], 1e-300))
+
+    cell = even[1] - even[0]
+    closest = min(step, cell) * min(2 * rtol, 0.25)
+    halvings = cell / 2.0 ** np.arange(1, np.log2(cell / closest))
+    nodes = np.sort(np.concatenate([even, even[0] + halvings, even[-1] - halvings]))
+
+    # Between the thresholds N bends like q(1 − q), and the error grows like the square of a cell.
+    from_bend = (nodes[1:] + nodes[:-1]) / 2 - np.clip(0, nodes[0], nodes[-1])
+    widest = step * np.cosh(from_bend / 2) * min(0.1 + 4 * np.sqrt(rtol), 1)
+    nodes, _ = subdivided(nodes, np.ceil(np.diff(nodes) / widest).clip(1, _MOST_PIECES).astype(int))
+    jumps = Jumps(T, centre, search.rigid_shifts(first), _FIRST_JUMPS)
+    return jumps.added(nodes, nodes, np.arange(len(nodes)))
 
 
 def subdivided(nodes: Floats, pieces: Ints) -> tuple[Floats, Ints]:
@@ -30,27 +58,26 @@ def subdivided(nodes: Floats, pieces: Ints) -> tuple[Floats, Ints]:
 
 
 class Jumps:
-    """The priors from which a few rigid shifts just reach a threshold, fewest shifts first.
+    """About `most` priors from which a few rigid shifts just reach a threshold, fewest first.
 
     A node on either side of such a prior holds a jump in N exactly. `complete` says that the
     list has them all, as it does when the shifts are multiples of one step.
     """
 
-    def __init__(self, T: float, centre: float, shifts: Floats) -> None:
+    def __init__(self, T: float, centre: float, shifts: Floats, most: int) -> None:
         self._slack = slack(T)
         edge = T - self._slack
-        shifts = self._distinct(shifts[(np.abs(shifts) > self._slack) & (np.abs(shifts) < 2 * T)])
-        front, seen = np.array([-edge, edge]), set()
-        found: list[float] = []
-        while 0 < len(front) * len(shifts) < 50 * _MOST_JUMPS and len(found) < _MOST_JUMPS:
+        shifts = shifts[(np.abs(shifts) > self._slack) & (np.abs(shifts) < 2 * T)]
+        shifts = np.array(list(self._by_key(shifts).values()))
+        front = np.array([-edge, edge])
+        found: dict[float, float] = {}
+        while 0 < len(front) * len(shifts) < _MOST_REACHED and len(found) < most:
             reached = (front[:, None] - shifts).ravel()
-            reached = self._distinct(reached[np.abs(reached) < edge - self._slack])
-            keys = self._keys(reached)
-            front = reached[[key not in seen for key in keys]]
-            seen.update(keys)
-            found.extend(front)
+            inside = self._by_key(reached[np.abs(reached) < edge - self._slack])
+            new = {key: place for key, place in inside.items() if key not in found}
+            front, found = np.array(list(new.values())), found | new
         self.complete = len(front) == 0
-        self._places = centre + np.array(found)
+        self._places = centre + np.array(list(found.values()))
 
     def added(self, grid: Floats, old: Floats, marked: Ints) -> Floats:
         """`grid` with every jump if all are known, or the first in each marked cell of `old`."""
@@ -66,8 +93,7 @@ class Jumps:
         grid = np.sort(np.concatenate([grid[beyond == short], *sides]))
         return grid[np.diff(grid, append=np.inf) > 0.1 * self._slack]
 
-    def _keys(self, places: Floats) -> list[float]:
-        return np.round(places / (0.1 * self._slack)).tolist()
-
-    def _distinct(self, places: Floats) -> Floats:
-        return places[np.unique(self._keys(places), return_index=True)[1]]
+    def _by_key(self, places: Floats) -> dict[float, float]:
+        """One of each group of places that differ only by rounding."""
+        keys = np.round(places / (0.1 * self._slack))
+        return dict(zip(keys.tolist(), places.tolist(), strict=True))

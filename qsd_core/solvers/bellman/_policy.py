@@ -13,8 +13,9 @@ import numpy as np
 
 from ..._arrays import Floats
 from ...strategy import Policy
+from ._errors import jump_width
 from ._grid import subdivided
-from ._loop import Solution, jump_width
+from ._loop import Solution
 from ._search import Choices, Curve, Lookahead, Search, best_in_batches
 
 _MOST_NEW_CELLS = 100_000

@@ -11,9 +11,18 @@ import numpy as np
 from scipy.special import expit
 
 from ... import _progress
-from ..._arrays import Floats
+from ..._arrays import Floats, Ints, Mask
 from ..._logodds import finite_shifts, slack
 from ...measurements import Measurement
+
+WIDEST = 30.0
+"""No ε > 0 puts a threshold further out, so this stands in for T as a scale at ε = 0."""
+
+_STEEP = 20  # times the typical slope of N: a cliff
+_LEAST_DROP = 1e-4  # of N, for a cliff to be worth aiming at
+_MOST_CLIFFS = 100
+_CLIFFS_TRIED = 4  # at each prior, each way
+_BATCH = 1024  # priors at a time: few enough to stay in the cache, and to report progress often
 
 
 @dataclass(frozen=True)
@@ -46,13 +55,15 @@ class Curve:
         The first array is for going up in L, and the second for going down.
         """
         change = np.diff(self.values)
-        steep = np.abs(change) > 20 * self.values.max() / min(self.T, 30) * np.diff(self.nodes)
+        typical_slope = self.values.max() / min(self.T, WIDEST)
+        steep = np.abs(change) > _STEEP * typical_slope * np.diff(self.nodes)
         feet = []
         for sign in -1, 1:
-            ends = np.flatnonzero(np.diff(steep & (sign * change > 0), prepend=False, append=False))
-            top, foot = ends.reshape(-1, 2).T[::-sign]
+            falling = np.concatenate([[False], steep & (sign * change > 0), [False]])
+            top, foot = np.flatnonzero(falling[1:] != falling[:-1]).reshape(-1, 2).T[::-sign]
             drop = self.values[top] / self.values[foot] - 1
-            feet.append(self.nodes[foot[np.argsort(-drop)[: min((drop > 1e-4).sum(), 100)]]])
+            largest = np.argsort(-drop)[: min((drop > _LEAST_DROP).sum(), _MOST_CLIFFS)]
+            feet.append(self.nodes[foot[largest]])
         return feet[0], feet[1]
 
 
@@ -88,7 +99,7 @@ class Lookahead:
             rows.append(self.N.centre + sign * self.N.T - L)
             way = sign * (feet - L[:, None]) + slack(self.N.T) / 10
             near = (way > 0) & (way <= sign * reach[-1 - side])
-            for turn in range(min(4, near.sum(axis=1).max())):
+            for turn in range(min(_CLIFFS_TRIED, near.sum(axis=1).max())):
                 pick = priors, (near * way if turn % 2 else near).argmax(axis=1)
                 rows.append(sign * way[pick])
                 near[pick] = False
@@ -113,6 +124,13 @@ class Choices:
 
     def __getitem__(self, index: Any) -> Choices:
         return Choices(*(array[..., index] for array in vars(self).values()))
+
+    def replaced(self, index: Ints | Mask, others: Choices) -> Choices:
+        """A copy with `others` in the places `index`."""
+        arrays = [array.copy() for array in vars(self).values()]
+        for array, new in zip(arrays, vars(others).values(), strict=True):
+            array[..., index] = new
+        return Choices(*arrays)
 
     @staticmethod
     def joined(parts: Sequence[Choices]) -> Choices:
@@ -140,11 +158,11 @@ class Search(Protocol):
 def best_in_batches(
     search: Search, N: Curve, ends: Sequence[Floats], hints: Sequence[Floats]
 ) -> Choices:
-    """`search.best` on few enough priors at a time to bound memory and stay in the cache."""
+    """`search.best`, a batch of priors at a time."""
     found = []
-    for start in range(0, len(ends[0]), 1024):
+    for start in range(0, len(ends[0]), _BATCH):
         _progress.report("solving")
-        part = slice(start, start + 1024)
+        part = slice(start, start + _BATCH)
         ahead = Lookahead(N, *(L[part] for L in ends))
         found.append(search.best(ahead, [hint[:, part] for hint in hints]))
     return Choices.joined(found)
@@ -153,50 +171,3 @@ def best_in_batches(
 def overlap(p0: Floats, p1: Floats) -> Floats:
     """Σ √(p₀ p₁) over the first axis: 1 for a useless measurement, and 0 for a perfect one."""
     return np.sqrt(p0 * p1).sum(axis=0)
-
-
-class Union:
-    """The best of several searches, each for its own number of copies, fewest first.
-
-    A setting is the index of the winner, followed by the best setting of every search.
-    """
-
-    def __init__(self, searches: Sequence[Search], tie: float) -> None:
-        self._searches = searches
-        self._tie = tie
-        self._firsts = [search.first() for search in searches]
-        stops = np.cumsum([1] + [len(first.setting) for first in self._firsts])
-        self._rows = [slice(a, b) for a, b in zip(stops, stops[1:], strict=False)]
-
-    def first(self) -> Choices:
-        return self._pick(self._firsts, np.zeros(1, int))
-
-    def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
-        parts = [
-            search.best(ahead, [hint[rows] for hint in hints])
-            for search, rows in zip(self._searches, self._rows, strict=True)
-        ]
-        values = [part.value(ahead) + self._tie * i for i, part in enumerate(parts)]
-        return self._pick(parts, np.argmin(values, axis=0))
-
-    def rigid_shifts(self, used: Choices) -> Floats:
-        return np.concatenate([search.rigid_shifts(used) for search in self._searches])
-
-    def measurement(self, choice: Choices) -> Measurement:
-        i = int(choice.setting[0])
-        count = len(self._firsts[i].p0)
-        own = choice.setting[self._rows[i]]
-        return self._searches[i].measurement(
-            Choices(choice.copies, choice.p0[:count], choice.p1[:count], own)
-        )
-
-    @staticmethod
-    def _pick(parts: Sequence[Choices], winner: Any) -> Choices:
-        copies = np.zeros(len(winner))
-        p0, p1 = np.zeros((2, max(len(part.p0) for part in parts), len(winner)))
-        for i, part in enumerate(parts):
-            won = winner == i
-            copies += won * part.copies
-            p0[: len(part.p0)] += won * part.p0
-            p1[: len(part.p1)] += won * part.p1
-        return Choices(copies, p0, p1, np.vstack([winner, *(part.setting for part in parts)]))

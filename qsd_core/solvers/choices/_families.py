@@ -12,16 +12,16 @@ from ..._arrays import Floats, Matrix
 from ..._logodds import finite_shifts
 from ...measurements import Measurement, with_operators
 from ...qubits._plane import Plane, collective_basis, local_basis, projectors
-from ..bellman._search import Choices, Lookahead, overlap
+from ..bellman._search import WIDEST, Choices, Lookahead, overlap
 
 ZOOM = np.array([-3, -2, -1, 1, 2, 3]) / 4
-# A neighbour's best angle can lie in a valley too narrow for the scan, and a little to one side.
-_NUDGES = np.append(0, np.outer([1, -1], [3e-4, 2e-3, 8e-3]))[:, None]
+_SCANNED = 33  # even angles over the span
+_LANDMARKS = 8  # further ones, even in shift; the triplet has half as many
 
 
 def zoom_steps(step: float, rtol: float) -> Floats:
-    """Ever smaller steps in θ, each a quarter of the last, until θ is well enough known."""
-    return step / 4.0 ** np.arange(max(2, round(np.log(step / rtol) / np.log(4)) + 1))
+    """Ever smaller steps in θ, each a quarter of the last, until θ is known to about rtol."""
+    return step / 4.0 ** np.arange(round(np.log(step / rtol) / np.log(4)))
 
 
 class FamilySearch:
@@ -40,12 +40,11 @@ class FamilySearch:
     ) -> None:
         self._plane, self._copies = plane, copies
         self._probabilities = plane.local if copies == 1 else plane.collective
-        self._low: float
-        self._low, self._high = span or ((0, pi / 2) if copies == 1 else (-pi / 4, pi / 4))
-        even = np.linspace(self._low, min(self._high, self._low + pi / 2), 33)
-        marks = [plane.one.landmarks(8, min(2 * T / copies, 30))]
+        self._low, self._high = span or ((0.0, pi / 2) if copies == 1 else (-pi / 4, pi / 4))
+        even = np.linspace(self._low, min(self._high, self._low + pi / 2), _SCANNED)
+        marks = [plane.one.landmarks(_LANDMARKS, min(2 * T / copies, WIDEST))]
         if copies == 2:
-            marks.append(plane.triplet.landmarks(4, min(2 * T, 30)) / 2)
+            marks.append(plane.triplet.landmarks(_LANDMARKS // 2, min(2 * T, WIDEST)) / 2)
         self._scan = np.unique(np.concatenate([even, self._fold(np.concatenate(marks))]))
         self._scanned = self._probabilities(self._scan[:, None])
         self._steps = zoom_steps(max(even[1] - even[0], rtol), rtol)
@@ -58,7 +57,7 @@ class FamilySearch:
         aimed = [one.aim(ahead.gaps(self._copies * one.reach) / self._copies)]
         if self._copies == 2:
             aimed.append(triplet.aim(ahead.gaps(triplet.reach)) / 2)
-        own = self._fold(np.concatenate([*(hint + _NUDGES for hint in hints), *aimed]))
+        own = self._fold(np.concatenate([*hints, np.mean(hints, axis=0), *aimed]))
         scan = np.broadcast_to(self._scan[:, None], (len(self._scan), ahead.size))
         values = np.concatenate([self._value(ahead, own), ahead(*self._scanned).sum(axis=0)])
         theta, value = _lowest(np.concatenate([own, scan]), values)
@@ -71,7 +70,10 @@ class FamilySearch:
 
     def rigid_shifts(self, used: Choices) -> Floats:
         shifts = finite_shifts(*self._scanned)[..., 0]
-        return np.concatenate([shifts.min(axis=1), shifts.max(axis=1)])
+        least, most = shifts.min(axis=1), shifts.max(axis=1)
+        if self._high - self._low >= pi / 2:  # past the span, the first and last outcome swap
+            least[[0, -1]], most[[0, -1]] = least[[0, -1]].min(), most[[0, -1]].max()
+        return np.concatenate([least, most])
 
     def measurement(self, choice: Choices) -> Measurement:
         return family_measurement(self._plane, self._copies, float(choice.setting[0]))
