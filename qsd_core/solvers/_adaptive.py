@@ -82,7 +82,7 @@ def goa_collective(
     ):  # at ε = 0 more copies gain nothing (supplement §4)
         return goal(pair, eps, rtol)
     plane, eps, T, rtol = _prepared(pair, eps, rtol)
-    several = [CollectiveSearch(plane, n, T, rtol) for n in range(2, most + 1)]
+    several = [CollectiveSearch(plane, n, rtol) for n in range(2, most + 1)]
     search = Union([PovmSearch(plane, T, rtol), *several], rtol)
     return solved(f"GOA on {most} copies", search, eps, rtol)
 

@@ -19,12 +19,11 @@ from ..._logodds import slack
 from ._chain import Chain
 from ._errors import Errors
 from ._grid import Jumps, starting_grid, subdivided
-from ._search import Choices, Curve, Lookahead, Search, best_in_batches
+from ._search import NEIGHBOURS, Choices, Curve, Lookahead, Search, best_in_batches
 
 _MOST_NODES = 60_000  # a few hundred megabytes
 _MOST_ROUNDS = 40
 _PLAIN_ROUNDS = 3  # most problems need no more, and the others have narrow valleys (see `_spread`)
-_NEIGHBOURS = np.outer([-1, 1], [1, 2, 3, 4, 6, 8, 12, 16, 32]).reshape(-1, 1)
 _MOST_WINNERS = 200  # with more, the whole policy is still moving, and a round does as well
 _JUMPS_LISTED = (100, 300, 2000)  # in the first rounds; a long list is slow, and seldom needed
 
@@ -111,7 +110,7 @@ def _spread(
     for _ in range(_MOST_ROUNDS):
         if not 0 < len(winners) <= _MOST_WINNERS:
             break
-        near, first = np.unique((winners + _NEIGHBOURS).clip(0, len(nodes) - 1), return_index=True)
+        near, first = np.unique((winners + NEIGHBOURS).clip(0, len(nodes) - 1), return_index=True)
         hints = [choices.setting[:, i] for i in (winners[first % len(winners)], near)]
         found = best_in_batches(search, N, [nodes[near]], hints)
         new = found.value(Lookahead(N, nodes[near]))

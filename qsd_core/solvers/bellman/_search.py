@@ -18,6 +18,9 @@ from ...measurements import Measurement
 WIDEST = 30.0
 """No ε > 0 puts a threshold further out, so this stands in for T as a scale at ε = 0."""
 
+NEIGHBOURS = np.outer([-1, 1], [1, 2, 3, 4, 6, 8, 12, 16, 32]).reshape(-1, 1)
+"""Offsets to the nodes whose measurements are worth trying at a node."""
+
 _STEEP = 20  # times the typical slope of N: a cliff
 _LEAST_DROP = 1e-4  # of N, for a cliff to be worth aiming at
 _MOST_CLIFFS = 100

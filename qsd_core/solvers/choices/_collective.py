@@ -22,54 +22,51 @@ from ..._logodds import finite_shifts
 from ...measurements import Measurement, with_operators
 from ...qubits._plane import Plane, local_basis
 from ...qubits._spin import spin_blocks, spin_embeddings
-from ..bellman._search import Choices, Lookahead, overlap
+from ..bellman._search import NEIGHBOURS, Choices, Lookahead, overlap
 from ._simplex import simplex
+
+_FIRST_STEP, _SHRINK = 0.4, 0.45  # of the moves, in radians; they end near √rtol / 10
+_SCANNED = 12  # product bases
+_NO_WEIGHT = 1e-11  # rounding, in the weight of an element
+_INFEASIBLE = -1e-8  # a weight so negative that the simplex has lost its way
 
 
 class CollectiveSearch:
     """A setting is m unit vectors, followed by their weights."""
 
-    def __init__(self, plane: Plane, copies: int, T: float, rtol: float) -> None:
+    def __init__(self, plane: Plane, copies: int, rtol: float) -> None:
         self._plane, self._copies, self._tolerance = plane, copies, rtol / 30
         self._embeddings = spin_embeddings(copies)
-        repeats = [np.sqrt(len(block)) for block in self._embeddings]
-        self._root = np.array(
-            [
-                block_diag(
-                    *(n * R for n, R in zip(repeats, spin_blocks(root, copies), strict=True))
-                )
-                for root in plane.root
-            ]
-        )
+        repeats = block_diag(*(len(e) * np.eye(len(e[0])) for e in self._embeddings))
+        self._root = np.sqrt(repeats) @ np.array([self._power(root) for root in plane.root])
         self._rho = self._root.swapaxes(1, 2) @ self._root
-        blocks = block_diag(*(np.ones((len(e[0]), len(e[0]))) for e in self._embeddings))
-        self._i, self._j = np.nonzero(np.triu(blocks))
+        self._blocks = block_diag(*(np.ones((len(e[0]), len(e[0]))) for e in self._embeddings))
+        self._i, self._j = np.nonzero(np.triu(self._blocks))  # one constraint for each
         self._identity = 1.0 * (self._i == self._j)
         self._rng = np.random.default_rng(0)
-        self._steps = 0.4 * 0.6 ** np.arange(round(np.log(np.sqrt(rtol) / 4) / np.log(0.6)))
+        count = round(np.log(np.sqrt(rtol) / 10 / _FIRST_STEP) / np.log(_SHRINK))
+        self._steps = _FIRST_STEP * _SHRINK ** np.arange(count)
 
-        turns = [local_basis(theta) for theta in np.linspace(0, pi / 2, 12, endpoint=False)]
-        self._families = np.array([block_diag(*spin_blocks(turn, copies)) for turn in turns])
-        total = self._rho.sum(axis=0) + 1e-14 * np.eye(len(blocks))
-        self._extremes = _unit(eigh(self._rho[0], total)[1].T)
+        angles = np.linspace(0, pi / 2, _SCANNED, endpoint=False)
+        self._families = np.array([self._power(local_basis(theta)) for theta in angles])
+        total = self._rho.sum(axis=0) + 1e-14 * np.eye(len(repeats))  # definite for pure states
+        self._extremes = _unit(eigh(self._rho[0], total)[1].T)  # where the shift is stationary
         self._scan = np.concatenate([*self._families, self._extremes])
 
     def first(self) -> Choices:
-        basis = self._families[
-            overlap(*self._probabilities(self._families.swapaxes(0, 1))).argmin()
-        ]
-        return self._choices(self._padded(basis)[:, None])
+        overlaps = overlap(*self._probabilities(self._families.swapaxes(0, 1)))
+        basis = self._families[overlaps.argmin()]
+        # The sums of two basis vectors have no weight, and fill the simplex basis.
+        return self._choices(_unit(basis[self._i] + basis[self._j])[:, None])
 
     def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
-        v, *others = (self._vectors(hint) for hint in hints)
+        v, *others = map(self._vectors, [self._borrowed(ahead, hints[0]), *hints])
         scan = np.broadcast_to(self._scan[:, None], (len(self._scan), *v.shape[1:]))
-        v = self._solve(
-            ahead, v, [*others, scan, *self._aimed(ahead, np.concatenate([v, *others]))]
-        )
+        aimed = self._aimed(ahead, np.concatenate([v, *others]))
+        v = self._solve(ahead, v, [*others, scan, *aimed])
         for step in self._steps:
-            turns = self._turns(step)
-            near = (v[None] @ turns[:, None]).reshape(-1, *v.shape[1:])
-            v = self._solve(ahead, v, [near, *self._aimed(ahead, v)])
+            moved = [*(v @ self._turns(step)[:, None]), *self._mixed(v, step)]
+            v = self._solve(ahead, v, [*moved, *self._aimed(ahead, v)])
         return self._choices(v)
 
     def rigid_shifts(self, used: Choices) -> Floats:
@@ -91,6 +88,18 @@ class CollectiveSearch:
             Measurement(self._copies, choice.p0[used], choice.p1[used], label), operators
         )
 
+    def _power(self, matrix: Floats) -> Floats:
+        """matrix^⊗n, with each spin block once."""
+        return block_diag(*spin_blocks(matrix, self._copies))
+
+    def _borrowed(self, ahead: Lookahead, hint: Floats) -> Floats:
+        """At each prior, the best of its neighbours' settings. So one lucky move serves many."""
+        priors = np.arange(ahead.size)
+        around = (priors + np.vstack([0, NEIGHBOURS])).clip(0, ahead.size - 1)
+        p0, p1 = hint[-len(self._i) :] * np.array(self._probabilities(self._vectors(hint)))
+        values = ahead(p0[:, around], p1[:, around]).sum(axis=0)
+        return hint[:, around[values.argmin(axis=0), priors]]
+
     def _probabilities(self, v: Floats) -> tuple[Floats, Floats]:
         flat = v.reshape(-1, v.shape[-1])
         p0, p1 = (
@@ -108,10 +117,6 @@ class CollectiveSearch:
         m = len(self._i)
         return setting[:-m].reshape(m, -1, setting.shape[1]).swapaxes(1, 2)
 
-    def _padded(self, basis: Floats) -> Floats:
-        """An orthonormal basis, with the unweighted vectors that make it a simplex basis."""
-        return _unit(basis[self._i] + basis[self._j])
-
     def _weights(self, v: Floats) -> Floats:
         return np.linalg.solve(self._columns(v), self._identity).T
 
@@ -120,16 +125,22 @@ class CollectiveSearch:
         g = ahead(*self._probabilities(candidates))
         best = simplex(self._columns(candidates), g.T.copy(), self._identity, self._tolerance)
         found = candidates[best.T, np.arange(ahead.size)]
-        return np.where((self._weights(found).min(axis=0) > -1e-8)[:, None], found, v)
+        return np.where((self._weights(found).min(axis=0) > _INFEASIBLE)[:, None], found, v)
 
     def _turns(self, step: float) -> Floats:
         """Small rotations and their inverses. Turning all elements alike keeps them a POVM."""
-        size = len(self._root[0])
-        A = self._rng.normal(size=(size, size, size)) * step / size
-        A[1:] *= block_diag(*(np.ones((len(e[0]),) * 2) for e in self._embeddings))
+        size = len(self._blocks)
+        A = self._rng.normal(size=(2, size, size)) * step / size
+        A[1] *= self._blocks  # the other one joins the blocks
         A -= A.swapaxes(1, 2)
         turns = np.linalg.solve(np.eye(size) - A, np.eye(size) + A)
         return np.concatenate([turns, turns.swapaxes(1, 2)])
+
+    def _mixed(self, v: Floats, step: float) -> list[Floats]:
+        """Elements turned towards one another in pairs, which leaves a delicate third alone."""
+        apart = 1 + self._rng.choice(len(v) // 2, 2, replace=False)
+        partners = [np.roll(v, k, axis=0) for k in (*apart, *-apart)]
+        return [_unit(v + t * partner) for partner in partners for t in (step, -step)]
 
     def _aimed(self, ahead: Lookahead, v: Floats) -> list[Floats]:
         """The vectors turned until they land exactly on the threshold that they head for."""
@@ -142,9 +153,10 @@ class CollectiveSearch:
         Fv = form(v)
         c = (v * Fv).sum(axis=-1)
         inner = np.zeros_like(v)
-        inner[..., -1] = 1
+        inner[..., -1] = 1  # in the last block, the singlet for two copies
         aimed = []
-        for w in _unit(Fv - c[..., None] * v + 1e-300), inner:
+        for w in _unit(Fv - c[..., None] * v + 1e-300), inner:  # the first is the steepest way
+            # v + t w lands there if a t² + 2 b t + c = 0. Take the smaller root.
             a, b = (w * form(w)).sum(axis=-1), (w * Fv).sum(axis=-1)
             root = -b - np.copysign(np.sqrt(np.maximum(b * b - a * c, 0)), b)
             t = np.clip(c / np.where(np.abs(root) > 1e-200, root, np.inf), -1e3, 1e3)
@@ -153,7 +165,7 @@ class CollectiveSearch:
 
     def _choices(self, v: Floats) -> Choices:
         weights = self._weights(v)
-        weights[weights < 1e-11] = 0
+        weights[weights < _NO_WEIGHT] = 0
         p0, p1 = (weights * p for p in self._probabilities(v))
         setting = np.vstack([np.concatenate(v.swapaxes(1, 2)), weights])
         return Choices(np.full(v.shape[1], float(self._copies)), p0, p1, setting)

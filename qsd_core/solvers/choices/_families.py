@@ -99,7 +99,7 @@ def family_measurement(plane: Plane, copies: int, theta: float) -> Measurement:
     else:
         kind, probabilities, basis = "collective", plane.collective, collective_basis(theta)
         angles = [theta]
-    label = f"{kind} {degrees(theta):.4f}"
+    label = f"{kind} {degrees(theta):.15g}"
     measurement = Measurement(copies, *probabilities(np.array(theta)), label)
     return with_kets(measurement, plane, basis, angles)
 

@@ -78,7 +78,7 @@ class PovmSearch:
         theta, weights = choice.setting[:3], choice.setting[3:]
         if weights[2] == 0:
             return family_measurement(self._plane, 1, theta[0])
-        label = "POVM " + " ".join(f"{angle:.4f}" for angle in np.degrees(theta))
+        label = "POVM " + " ".join(f"{angle:.15g}" for angle in np.degrees(theta))
         rows = kets(theta) * np.sqrt(weights)[:, None]
         measurement = Measurement(1, choice.p0, choice.p1, label)
         return with_kets(measurement, self._plane, rows, theta)
