@@ -16,6 +16,7 @@ from ..states import StatePair, checked_pair, require_pure_at_zero
 from ..strategy import Policy, Strategy
 from ..theory._entropy import rates, relative_entropy, root_fidelity
 from ..theory._pure import zero_error_copies
+from .bellman._convolution import repeating_strategy, suits_convolution
 from .bellman._grid import CERTAIN
 from .bellman._ladder import two_outcome_strategy
 from .bellman._loop import solve
@@ -112,8 +113,12 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
     else:
         uses = hardest(eps, E0 * search.all.copies.min(), E1 * search.all.copies.min())
         _checks.affordable(uses, _MOST_MEASUREMENTS)
-        if search.all.p0.shape == (2, 1) and uses <= _LONGEST_LADDER:
-            return two_outcome_strategy("GOA", search.informative[0], eps, rtol)
+        if len(search.informative) == 1:
+            only = search.informative[0]
+            if len(only.p0) == 2 and uses <= _LONGEST_LADDER:
+                return two_outcome_strategy("GOA", only, eps, rtol)
+            if suits_convolution(only, eps, rtol, uses):
+                return repeating_strategy("GOA", only, eps, rtol)
     if len(search.informative) > _MOST_SETTINGS:
         search = _screened(search, *extent(eps))
     return solved("GOA", search, eps, rtol)

@@ -19,19 +19,16 @@ _RESTARTS = 5
 
 
 class Chain:
-    """An outcome that lands between two nodes is shared between them, as N is interpolated.
+    """An outcome that lands between two nodes is shared between them, as N is interpolated."""
 
-    `P` gives the outcomes' true probabilities, if they are not those that the choices assume.
-    """
-
-    def __init__(self, nodes: Floats, choices: Choices, P: Floats | None = None) -> None:
+    def __init__(self, nodes: Floats, choices: Choices) -> None:
         n = len(nodes)
         landing = nodes + finite_shifts(choices.p0, choices.p1)
-        if P is None:
-            P = expit(nodes) * choices.p0 + expit(-nodes) * choices.p1
+        P = expit(nodes) * choices.p0 + expit(-nodes) * choices.p1
         self._P = np.where((nodes[0] <= landing) & (landing <= nodes[-1]), P, 0.0)
         self._cell = np.clip(np.searchsorted(nodes, landing) - 1, 0, n - 2)
         share = (landing - nodes[self._cell]) / np.diff(nodes)[self._cell]
+        # Row i of I − P has a 1, and two entries for each outcome.
         entries = np.vstack([np.ones(n), -self._P * (1 - share), -self._P * share])
         columns = np.vstack([np.arange(n), self._cell, self._cell + 1])
         starts = np.arange(n + 1) * len(entries)
@@ -45,10 +42,6 @@ class Chain:
     def total(self, cost: Floats, guess: Floats | None = None, rough: bool = False) -> Floats:
         """From each node, the expected sum of `cost` over the nodes that a run visits."""
         return self._solve(cost, guess, _ROUGH if rough else _PRECISE, transposed=False)
-
-    def exact_total(self, cost: Floats) -> Floats:
-        """`total` by elimination, which keeps the relative accuracy of tiny entries."""
-        return self._factors.solve(cost, "T")
 
     def landings(self, starts: Floats) -> Floats:
         """How often runs land in each cell, if `starts` of them begin at each node."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 import numpy as np
 
 from ..._arrays import Floats, Ints
@@ -22,6 +24,18 @@ def jump_width(T: float, rtol: float) -> float:
     return min(T, 10) * rtol / 100
 
 
+def stated_error(error: Floats, N: Floats, rtol: float) -> float:
+    """A strategy's `uncertainty`, given the error at each node. It warns if rtol is missed."""
+    if (error > rtol * N).any():
+        warnings.warn(
+            f"rtol = {rtol:g} was not reached; the estimated relative error is "
+            f"{(error / N).max():.2g}, and `uncertainty` reflects it",
+            RuntimeWarning,
+            stacklevel=5,
+        )
+    return float((error + _SEARCH_LOSS * rtol * N).max())
+
+
 class Errors:
     """The error of `fine`, the solution on the halved grid. It has three parts at each node.
 
@@ -31,14 +45,13 @@ class Errors:
     """
 
     def __init__(self, chain: Chain, coarse: Curve, swept: Floats, fine: Curve, rtol: float):
-        self._chain, self._allowed = chain, rtol * np.minimum(coarse.values, fine.values[::2])
+        self.N = np.minimum(coarse.values, fine.values[::2])
+        self._chain, self._allowed = chain, rtol * self.N
         self._missed, self._inside = _roughness(fine, jump_width(fine.T, rtol))
         self._summed = np.abs(chain.total(chain.next_step(self._missed), rough=True))
         unsettled = chain.total(np.abs(coarse.values - swept), rough=True)
         inside = np.maximum(np.append(self._inside, 0), np.append(0, self._inside))
-        error = _UNSETTLED_LEFT * unsettled + _SUMMED_LEFT * self._summed + inside
-        self.relative = float(rtol * (error / self._allowed).max())
-        self.largest = float((error + _SEARCH_LOSS * self._allowed).max())
+        self.total = _UNSETTLED_LEFT * unsettled + _SUMMED_LEFT * self._summed + inside
 
     def pieces(self, kinks: bool) -> Ints:
         """Into how many pieces to cut each cell. Where N is smooth, k divide its error by k².

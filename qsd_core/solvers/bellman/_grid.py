@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._arrays import Floats, Ints
 from ..._logodds import slack
-from ._search import WIDEST, Search, overlap
+from ._search import WIDEST, Search, typical_shift
 
 CERTAIN = 300.0
 """Stands for T = ∞ at ε = 0: only an outcome that rules a state out gets this far."""
@@ -33,8 +33,7 @@ def starting_grid(search: Search, T: float, centre: float, rtol: float) -> Float
     if T == CERTAIN:
         return even
     even = even[::2] if rtol >= _DRAFT else even
-    # A weak measurement with shifts of size `step` has an overlap of 1 − step²/8.
-    step = np.sqrt(8 * max(1 - overlap(first.p0, first.p1)[0], 1e-300))
+    step = typical_shift(first.p0, first.p1)[0]
 
     cell = even[1] - even[0]
     closest = min(step, cell) * min(2 * rtol, 0.25)

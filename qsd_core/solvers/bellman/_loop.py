@@ -9,7 +9,6 @@ on the grid, and again with every cell halved. What the halving changes estimate
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +16,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._logodds import slack
 from ._chain import Chain
-from ._errors import Errors
+from ._errors import Errors, stated_error
 from ._grid import Jumps, starting_grid, subdivided
 from ._search import NEIGHBOURS, Choices, Curve, Lookahead, Search, best_in_batches
 
@@ -50,7 +49,7 @@ def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solutio
         fine, _ = priced(T, halved, choices, values)
 
         errors = Errors(chain, coarse.N, values[::2], fine.N, rtol)
-        if errors.relative <= rtol or len(nodes) > _MOST_NODES:
+        if (errors.total <= rtol * errors.N).all() or len(nodes) > _MOST_NODES:
             break
         if done < len(_JUMPS_LISTED):
             jumps = Jumps(T, centre, search.rigid_shifts(choices), _JUMPS_LISTED[done])
@@ -60,8 +59,7 @@ def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solutio
             known, nodes = _outside_jumps(fine), finer
         else:  # the grid is fine enough, and only the policy is unsettled
             known, _ = priced(T, nodes, choices[::2], values[::2])
-    warn_if_short(errors.relative, rtol)
-    return Solution(fine.N, choices, errors.largest)
+    return Solution(fine.N, choices, stated_error(errors.total, errors.N, rtol))
 
 
 def improved(search: Search, known: Solution, nodes: Floats) -> tuple[Choices, Floats]:
@@ -86,17 +84,6 @@ def priced(
 def repeated(search: Search, T: float, nodes: Floats) -> tuple[Solution, Chain]:
     """The cost of repeating one good measurement: a realizable N₁."""
     return priced(T, nodes, search.first()[np.zeros(len(nodes), int)])
-
-
-def warn_if_short(reached: float, rtol: float) -> None:
-    """Tell the caller of a public solver if the relative error is above rtol."""
-    if reached > rtol:
-        warnings.warn(
-            f"rtol = {rtol:g} was not reached; the estimated relative error is "
-            f"{reached:.2g}, and `uncertainty` reflects it",
-            RuntimeWarning,
-            stacklevel=5,
-        )
 
 
 def _spread(

@@ -174,3 +174,8 @@ def best_in_batches(
 def overlap(p0: Floats, p1: Floats) -> Floats:
     """Σ √(p₀ p₁) over the first axis: 1 for a useless measurement, and 0 for a perfect one."""
     return np.sqrt(p0 * p1).sum(axis=0)
+
+
+def typical_shift(p0: Floats, p1: Floats) -> Floats:
+    """A weak measurement with shifts of size ℓ has an overlap of 1 − ℓ²/8."""
+    return np.sqrt(8 * np.maximum(1 - overlap(p0, p1), 1e-300))
