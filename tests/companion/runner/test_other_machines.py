@@ -173,3 +173,12 @@ def test_notebooks_share_no_state_and_a_dead_kernel_costs_only_its_own(
     records = json.loads((tmp_path / "out/manifest.json").read_bytes())["notebooks"]
     assert [records[name]["status"] for name in "abcd"] == ["ok", "failed", "ok", "failed"]
     assert "FAILED b: its kernel died" in capsys.readouterr().err
+
+
+def test_a_plot_of_qsd_solve_ignores_broken_settings(tmp_path):
+    (tmp_path / "matplotlibrc").write_bytes(b"\xff\xfe")
+    arguments = "solve --depolarized 0.01 0.001 --eps 0.1 --plot".split()
+    command = [sys.executable, "-m", "qsd_core", *arguments, "theirs.png"]
+    subprocess.run(command, cwd=tmp_path, env={**os.environ, "MPLBACKEND": "gone"}, check=True)
+    assert main([*arguments, str(tmp_path / "plain.png")]) == 0
+    assert (tmp_path / "theirs.png").read_bytes() == (tmp_path / "plain.png").read_bytes()
