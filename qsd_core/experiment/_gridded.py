@@ -89,13 +89,11 @@ class Gridded:
 
 
 def _nodes(dynamics: Dynamics, L: float, fineness: float) -> Floats:
-    """Even nodes through L, on the shifts' lattice if they have one, and two at each cut."""
+    """Even nodes through L, and two at each of the policy's cuts."""
     low, high = dynamics.span
     shifts_across = np.sqrt((high - low + 4) * dynamics.steps)  # as for a diffusion with drift
     count = max(_NODES_PER_SHIFT * shifts_across, _NODES[0] * 4 / max(dynamics.p.shape[2], 4))
-    step, sizes = (high - low) / (fineness * min(count, _NODES[1])), np.abs(dynamics.shifts)
-    if lattice := _common_unit(sizes[(sizes > step / 2) & (sizes < high - low)], step):
-        step = lattice / round(lattice / step)
+    step = _fitted(dynamics, (high - low) / (fineness * min(count, _NODES[1])))
     even = L + step * np.arange(np.ceil((low - L) / step), (high - L) / step)
     cuts = dynamics.policy.cuts
     cuts = np.append(cuts[:: 4 * len(cuts) // len(even) + 1], [low, TIE, high])
@@ -103,10 +101,23 @@ def _nodes(dynamics: Dynamics, L: float, fineness: float) -> Floats:
     return np.concatenate([[-np.inf], nodes[dynamics.undecided(nodes)], [np.inf]])
 
 
+def _fitted(dynamics: Dynamics, step: float) -> float:
+    """The step near this one that the likeliest shifts miss least, which keeps their lattice."""
+    sizes = np.abs(dynamics.shifts).ravel()
+    chance = dynamics.p.sum(axis=0).ravel() * (step < sizes) * (sizes < np.ptp(dynamics.span))
+    likely = np.argsort(-chance)[: min(np.count_nonzero(chance), 100)]
+    if not len(likely):
+        return step
+    fewest = np.ceil(0.7 * sizes[likely[0]] / step)
+    steps = sizes[likely[0]] / np.arange(fewest, 2 * fewest)
+    miss = sizes[likely] % steps[:, None]
+    return float(steps[((miss * (steps[:, None] - miss)) @ chance[likely]).argmin()])
+
+
 def _common_unit(values: Floats, smallest: float) -> float | None:
     """The largest number, not below `smallest`, of which the values are whole multiples."""
     values = np.unique(values)[:100]
-    units = values[:1] / np.arange(1, values[:1].sum() / smallest + 1e-6)
+    units = values[0] / np.arange(1, values[0] / smallest + 1e-6)
     fits = units[~_whole_and_rest(values / units[:, None])[1].any(axis=1)]
     return float(fits[0]) if len(fits) else None
 

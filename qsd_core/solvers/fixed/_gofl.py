@@ -6,7 +6,7 @@ threshold, or cancel. The search tries those resonances with a scan, and zooms i
 
 from __future__ import annotations
 
-from math import degrees, pi
+from math import pi
 
 import numpy as np
 from scipy.special import expit
@@ -48,7 +48,6 @@ def gofl(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
     if eps > 0:
         theta, N = _best_angle(plane, eps, T, L, rtol)
         m = family_measurement(plane, 1, theta)
-        m.label = f"local {degrees(theta):.15g}"  # rounded, it could fall off the resonance
         return searched(two_outcome_strategy("GOFL", m, eps, rtol), N, rtol)
     if root_fidelity(pair) > 1e-15:
         raise ValueError(

@@ -15,6 +15,7 @@ import pytest
 import qsd_core as qsd
 from qsd_companion.cli import _solve_findings, main
 from qsd_companion.cli._solve_summary import summary
+from qsd_core.qubits._plane import collective_basis, local_basis
 from qsd_core.strategy import Policy
 from tests.support.states import FIG3, bloch
 
@@ -26,6 +27,7 @@ CASES = [
     ("GOFL", COMPLEX, [0.01]),
     ("GOAL", PURE, [0.1]),
     ("GOAL", PURE, [0]),
+    ("GOAC", PURE, [0.2]),
     ("GOAC", COMPLEX, [0.1, 0.02]),
 ]
 
@@ -96,6 +98,24 @@ def test_the_table(solved):
     runs = cost(report["eps"], *tabled(pair, rows))
     assert runs.mean_copies == pytest.approx(report["mean_copies"], rel=1e-3)
     assert runs.error_rate == pytest.approx(report["evaluation"]["error_rate"], rel=1e-2)
+
+
+@pytest.mark.parametrize("solved", [case for case in CASES if case[1] is PURE], indirect=True)
+def test_the_angles_in_the_tables_labels(solved):
+    pair, report, rows = solved
+    cuts, groups = ranges(rows)
+    measurements = []
+    for group in groups:
+        kind, *angles = group[0]["setting"].split()
+        theta = np.radians([float(angle) for angle in angles])
+        if kind == "POVM":
+            weights = np.linalg.solve([theta**0, np.cos(2 * theta), np.sin(2 * theta)], [2, 0, 0])
+            kets = (np.sqrt(weights.clip(0)) * [np.cos(theta), np.sin(theta)]).T
+        else:
+            kets = (local_basis if kind == "local" else collective_basis)(theta[0])
+        measurements.append(measured(pair, kets))
+    runs = cost(report["eps"], cuts, measurements)
+    assert runs.mean_copies == pytest.approx(report["mean_copies"], rel=1e-3)
 
 
 def test_the_json(solved):

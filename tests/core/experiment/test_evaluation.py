@@ -2,6 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import qsd_core as qsd
 from qsd_core.experiment import _evaluation, _gridded, resample
@@ -55,6 +56,12 @@ def test_the_gamblers_ruin(gridded):
     ruin = 1 / (1 + (p / (1 - p)) ** rungs)
     assert report.error_rate == pytest.approx(ruin, rel=1e-4)
     assert report.mean_copies == pytest.approx(rungs * (1 - 2 * ruin) / (2 * p - 1), rel=1e-4)
+
+
+def test_a_histogram_whose_shifts_are_nearly_a_lattice():
+    edges = np.r_[-np.inf, np.linspace(-4, 4, 41), np.inf]
+    histogram = qsd.Measurement(1, *np.diff(norm.cdf(edges, [[0.1], [-0.1]])))
+    assert qsd.evaluate(goa(1e-4, histogram), 0.5).mean_copies == pytest.approx(468.5, rel=5e-4)
 
 
 @pytest.mark.parametrize("cap", [0, 1, 4, 7.5])
