@@ -26,7 +26,7 @@ def iterates(
 
     N₁ is realizable: it is the cost of repeating the projective measurement whose outcome
     distributions overlap least. The sweeps run on the very grid that `goal` settles on at this
-    rtol. On any other, they would converge to a slightly different N, and could dip below it.
+    rtol, so that both have the same jumps, and no row lies below its N by more than its own error.
     """
     count, L = _checks.whole("count", count, 1, 10_000), log_odds(_checks.priors(q), eps)
     plane, T, rtol = prepared(pair, eps, rtol)

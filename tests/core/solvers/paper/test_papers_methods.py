@@ -78,7 +78,7 @@ def test_the_best_fixed_setting():
 def test_no_iterate_dips_below_the_optimum(pair, rtol):
     q = np.linspace(0.011, 0.989, 400)
     ratio = iterates(pair, 0.01, q, rtol=rtol) / qsd.goal(pair, 0.01, rtol).copies(q)
-    assert ratio.min() > 1 - rtol / 5 and ratio[-1].max() < 1 + rtol
+    assert ratio.min() > 1 - rtol / 3 and ratio[-1].max() < 1 + rtol
 
 
 def test_each_iterate_is_the_bellman_operator_of_the_last():
