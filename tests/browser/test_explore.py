@@ -28,6 +28,7 @@ CASES = [  # every end of ε, s, d₀ and d₁, some of them together, and value
     {"d1": 1, "s": 0, "eps": 1e-8},
     {"d0": 1, "s": 0.5, "eps": 0.4},
     {"s": 0.4, "eps": 0.02},
+    {"s": 0.1, "d1": 0.9, "eps": 1e-5},
     {"s": 0.15, "d0": 0.2, "d1": 0.03, "eps": 0.1},
 ]
 

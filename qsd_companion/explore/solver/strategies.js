@@ -1,14 +1,14 @@
 // The three strategies for given settings, and simulated runs of them.
 
 const MOST_COPIES = 10000; // longer runs would make the sliders stick
-const SHORT_RUN = 30; // copies; N then has visible jumps, and gets a finer grid
+const SHORT_RUN = 50; // copies; N then has visible jumps, and gets a finer grid
 const SLOW_RUN = 300; // copies; the sums for a fixed angle are then long, and are cut sooner
 
 /** How hard to work: roughly while a slider moves, and otherwise to within 1 %. */
 function effort(draft, copies) {
   if (draft) return { fineness: 0.35, atPrior: 0.01, onCurve: 0.04, marks: 6 };
   if (copies > SLOW_RUN) return { fineness: 1, atPrior: 4e-3, onCurve: 0.01, marks: 8 };
-  return { fineness: copies < SHORT_RUN ? 3 : 1, atPrior: 2e-4, onCurve: 0.008, marks: 12 };
+  return { fineness: copies < SHORT_RUN ? 6 : 1, atPrior: 2e-4, onCurve: 0.008, marks: 12 };
 }
 
 /** All that does not depend on the prior. If there is no answer, `trouble` says why. */
