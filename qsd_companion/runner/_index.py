@@ -54,7 +54,8 @@ def _result(output: Output, claims: list[dict[str, str]]) -> dict[str, Any] | No
     plotted = {p.get("series"): p.get("mean copies N") for p in points if p.get("prior q") == "0.5"}
     audited = {claim.get("id", "").upper(): claim.get("ours") for claim in claims}
     changes = output.notebooks.get("fig3", {}).get("changed", {})
-    for source, changed in (plotted, changes), (audited, {}):
+    sources: list[tuple[dict, dict]] = [(plotted, changes), (audited, {})]
+    for source, changed in sources:
         costs = {}
         for name in _STRATEGIES:
             with suppress(ValueError):  # a fixed strategy may be absent, and any file may be edited
