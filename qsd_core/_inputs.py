@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -88,7 +88,7 @@ def by_outcome(
     listed = [keys for values, keys in ((first, a), (second, b)) if not has_labels(values)]
     if any(len(keys) != len(names) for keys in (*listed, given or names)):
         raise ValueError(f"{name} must have the same outcomes for both states; {found}")
-    if _spellings(a.keys() - b.keys()) & _spellings(b.keys() - a.keys()):
+    if len({key.casefold() for key in names}) < len(names) and a.keys() != b.keys():
         raise ValueError(f"{name} must spell each outcome in one way for both states; {found}")
     if a and b and not a.keys() & b.keys():
         if len(a) == len(b) > 1 and not isinstance(first, Mapping):  # two slices of one table
@@ -107,8 +107,3 @@ def _entries(name: str, values: Any, labels: Sequence[str] = ()) -> dict[str, An
     if len(entries) < len(values):
         raise ValueError(f"{name} must have each outcome once; got {list(values.keys())!r:.80}")
     return entries
-
-
-def _spellings(labels: Iterable[str]) -> set[str]:
-    """The labels without what programs and people vary: case, spaces and leading zeros."""
-    return {label.casefold().replace(" ", "").lstrip("0") for label in labels}

@@ -75,8 +75,8 @@ def warn_if_thin(measurements: Iterable[Any]) -> None:
     if promised > 0 and (np.abs(others - promised) > _MOVED * others).any():
         warnings.warn(
             f"the counts of {m.label!r} are sparse, with a median of {np.median(counts):g} in "
-            f"{counts.shape[1]} bins: the pseudocount or chance moves the mean copies by over "
-            f"{_MOVED:.0%}; use wider bins or more counts",
+            f"{counts.shape[1]} bins: the pseudocount or chance may move the mean copies by "
+            f"over {_MOVED:.0%}; use wider bins or more counts",
             stacklevel=3,
         )
 

@@ -19,7 +19,7 @@ Cell = str | float
 Row = tuple[int, list[Cell]]  # a line's number and its cells
 
 TITLE_LINES = 1000
-UNCALCULATED = "#FORMULA!"
+_UNCALCULATED = "#N/A: a formula with no stored value; recalculate and save the workbook"
 MERGED = type("Merged", (str,), {})()  # an empty cell that continues the one above it
 _NAMES = {
     **{name.replace("_", ""): name for name in ("count_0", "count_1", "p_0", "p_1")},
@@ -48,14 +48,9 @@ class Grid:
         return f"{place}, cell {get_column_letter(column + 1)}{line}"
 
 
-def plain(cell: Cell) -> str:
-    """The cell's letters and digits, in lower case."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(cell)).casefold())
-
-
 def standard_name(cell: Cell) -> str | None:
     """The column of docs/your-experiment.md that this heading names."""
-    return _NAMES.get(plain(cell))
+    return _NAMES.get(re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(cell)).casefold()))
 
 
 def header_rank(cells: Sequence[Cell]) -> int:
@@ -69,11 +64,6 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(_NUMBER.fullmatch(cell))
 
 
-def holds_data(cells: Sequence[Cell]) -> bool:
-    """Whether the row has two numbers or more near its start."""
-    return sum(map(is_number, cells[:20])) >= 2
-
-
 def text_grid(text: str, whole: bool) -> Grid:
     """Split at the delimiter of the standard header, or else at the one that frees most numbers."""
     lines = io.StringIO(text, newline="")
@@ -85,8 +75,9 @@ def text_grid(text: str, whole: bool) -> Grid:
                 return Grid(_kept(rows, True), delimiter)
 
     def score(delimiter: str) -> float:  # spaces also stand inside labels and numbers
-        rows = ([cell.strip(' "\r\n') for cell in line[:500].split(delimiter)] for line in head)
-        return sum(holds_data([*filter(None, row)]) for row in rows) / (1 + (delimiter == " "))
+        rows = (line[:500].split(delimiter) for line in head)
+        numbers = (sum(is_number(cell.strip(' "\r\n')) for cell in row) for row in rows)
+        return sum(n >= 2 for n in numbers) / (2 if delimiter == " " else 1)
 
     delimiter = max("\t;|, ", key=score) if any(map(score, "\t;|, ")) else ","
     head = [line.removeprefix("# ") for line in head]  # as NumPy writes a header
@@ -147,7 +138,7 @@ def _sheet_rows(sheet: Any, formulas: Any, stand_in: int | None) -> Iterator[Row
     def content(cell: Any, source: Any) -> Cell:
         if source and source.data_type == "f" and cell.data_type == "n":
             if cell.value in (None, stand_in):
-                return UNCALCULATED
+                return _UNCALCULATED
         value = "" if cell.value is None else cell.value
         return value if isinstance(value, float) else str(value).strip()
 

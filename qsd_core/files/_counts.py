@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 import warnings
 from collections.abc import Sequence
 from json import JSONDecodeError
@@ -15,17 +14,16 @@ from .._arrays import Floats
 from .._inputs import label_of
 from .._logodds import Limits
 from .._tallies import warn_if_thin, without_totals
-from ..measurements import Measurement, MeasurementSet, estimated
+from ..measurements import ONLY_SETTING, Measurement, MeasurementSet, estimated
 from ..solvers._adaptive import goa
-from ._cells import Cell, text_grid, workbook_grids
+from ._cells import text_grid, workbook_grids
 from ._dictionaries import json_counts
 from ._numbers import FLAG, readings
-from ._tables import Table, find_table
+from ._tables import Table, find_table, tidy
 from ._text import decoded, read_bytes
-from ._writing import PathLike, csv_text, unescaped, write_keeping
+from ._writing import PathLike, csv_text, write_keeping
 
 _SUM_NOISE = 2e-3  # four probabilities, each rounded to three decimals
-_SPACES = str.maketrans("\xa0\u2009\u202f\u3000", "    ", "\u200b\ufeff")
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{])')
 
 
@@ -136,23 +134,16 @@ def _measurements(table: Table, numbers: dict[str, Floats], pseudocount: float) 
     )
 
 
-def _label(cell: Cell) -> str:
-    """The cell as text, in one form for all the ways to write the same letters and spaces."""
-    return unescaped(unicodedata.normalize("NFC", label_of(cell)).translate(_SPACES))
-
-
 def _settings(table: Table) -> dict[str, dict[str, int]]:
     """The row of each outcome of each setting."""
     settings: dict[str, dict[str, int]] = {}
-    for row, cells in enumerate(
-        zip(table.columns["setting"], table.columns["outcome"], strict=True)
-    ):
-        setting, outcome = map(_label, cells)
+    labels = table.columns.get("setting", [ONLY_SETTING] * len(table.lines))
+    outcomes = table.columns.get("outcome", list(map(str, range(len(labels)))))
+    for row, cells in enumerate(zip(labels, outcomes, strict=True)):
+        setting, outcome = map(tidy, cells)
         first = settings.setdefault(setting, {}).setdefault(outcome, row)
         if first != row:
-            problem = (
-                f"outcome {outcome!r} of {setting!r} is repeated from line {table.lines[first]}"
-            )
+            problem = f"{outcome!r} of {setting!r} is repeated from line {table.lines[first]}"
             raise table.error(row, "outcome", problem)
     return settings
 

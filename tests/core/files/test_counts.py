@@ -20,16 +20,6 @@ EXPECTED = {
 ROWS = [line.split(",") for line in CLEAN.splitlines()]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "counts.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return qsd.read_counts(path, **options)
-
-    return read
-
-
 def cells(measurements):
     return {
         (m.label, m.copies, k): tuple(n)
