@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Sequence
-from json import JSONDecodeError
 
 import numpy as np
 
@@ -19,12 +18,13 @@ from ..solvers._adaptive import goa
 from ._cells import text_grid, workbook_grids
 from ._dictionaries import json_counts
 from ._numbers import FLAG, readings
-from ._tables import Table, find_table, tidy
+from ._shapes import find_table
+from ._tables import Table, tidy
 from ._text import decoded, read_bytes
 from ._writing import PathLike, csv_text, write_keeping
 
 _SUM_NOISE = 2e-3  # four probabilities, each rounded to three decimals
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{])')
+_JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{]).*[\]}]\s*', re.S)
 
 
 def read_counts(
@@ -108,13 +108,9 @@ def _content(path: PathLike, encoding: str | None, names: list[str]) -> Table | 
         raise ValueError("this is an old or password-protected workbook; save it as .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
         return find_table(workbook_grids(data, bool(names)), names)
-    text, named_json = decoded(data, encoding), str(path).lower().endswith(".json")
-    if _JSON.match(text) or (named_json and text.lstrip()[:1] in "[{"):
-        try:
-            return json_counts(text, names)
-        except JSONDecodeError as error:
-            if named_json or text.rstrip()[-1] in "]}":  # else it is a table's title
-                raise ValueError(f"the file is not valid JSON: {error}") from None
+    text = decoded(data, encoding)
+    if str(path).lower().endswith(".json") or _JSON.fullmatch(text):
+        return json_counts(text, names)
     return find_table([text_grid(text, bool(names))], names)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +14,11 @@ from ._tables import choice, matches
 
 def json_counts(text: str, hypotheses: Sequence[str]) -> dict[str, tuple[Any, Any]]:
     """{setting: (counts0, counts1)}, from {state: counts} or {state: {setting: counts}}."""
-    states = _parts(json.loads(text, object_pairs_hook=_unique, parse_int=float))
+    text = re.sub(r"\A[^\[{]*", lambda title: "\n" * title[0].count("\n"), text)
+    try:
+        states = _parts(json.loads(text, object_pairs_hook=_unique, parse_int=float))
+    except json.JSONDecodeError as error:
+        raise ValueError(f"the file is not valid JSON: {error}") from None
     keys, nested = list(states), any(map(_parts, states.values()))
     if len(keys) < 2:
         raise ValueError(f"it must hold a dictionary of counts for each of two states; got {keys}")

@@ -1,6 +1,6 @@
-"""Find the table in a grid of cells, and bring each shape to one row for each outcome.
+"""A table with one row for each outcome, and one column for each state.
 
-The hypotheses head two columns, or start two rows. Where both would fit, nothing is guessed.
+Around the data there may be row names, a row of units, a row of totals and merged cells.
 """
 
 from __future__ import annotations
@@ -12,17 +12,15 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import pairwise
 
 from .._inputs import label_of
 from .._tallies import TOTAL
-from ._cells import MERGED, TITLE_LINES, Cell, Grid, Row, header_rank, is_number, standard_name
+from ._cells import MERGED, TITLE_LINES, Cell, Grid, Row, is_number, standard_name
 from ._writing import unescaped
 
-_COUNTS, _PROBABILITIES = ("count_0", "count_1"), ("p_0", "p_1")
-_NEEDED = "setting, outcome, and either count_0 and count_1 or p_0 and p_1"
-_OUTCOMES = re.compile(r"\W*(outcome|detect|measured|result|bin\b)", re.I)
-_STATES = re.compile(r"\W*(state|prep|hypothes|input|sent|true.state)", re.I)
+COUNTS, _PROBABILITIES = ("count_0", "count_1"), ("p_0", "p_1")
+STATES = re.compile(r"(?i)\W*((true.|input.)?states?|prep|prepar\D*|hypothes.s|input|sent)\W*$")
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|\D*(count|event|shot|click|photon|prob|hz|cps)\D*|1?/s|[%#]")
 _SPACES = str.maketrans("\xa0\u2009\u202f\u3000", "    ", "\u200b\ufeff")
 _MISSING = re.compile(r"|#([A-Z/0]+[!?]|N/A).*")  # nothing, or a spreadsheet's error such as #REF!
@@ -46,23 +44,6 @@ class Table:
     def error(self, row: int, column: str, problem: str) -> ValueError:
         """An error that points at a cell."""
         return ValueError(f"{self.place(row, column)}: {problem}")
-
-
-def find_table(grids: Sequence[Grid], hypotheses: Sequence[str]) -> Table:
-    """The one table that has the standard header, or that names the hypotheses."""
-    if hypotheses:
-        found = {grid.sheet: table for grid in grids if (table := _named(grid, hypotheses))}
-    else:
-        ranks = [[header_rank(cells) for _, cells in grid.rows[:TITLE_LINES]] for grid in grids]
-        best = max([1, *chain(*ranks)])
-        pairs = zip(grids, ranks, strict=True)
-        found = {g.sheet: _columns(g, rank.index(best), []) for g, rank in pairs if best in rank}
-    if len(found) > 1:
-        raise ValueError(f"several sheets hold a table ({', '.join(found)}); keep one in the file")
-    if not found:
-        wanted = f"columns or rows {list(hypotheses)}" if hypotheses else f"header with {_NEEDED}"
-        raise ValueError(f"found no {wanted}; {_contents(max(grids, key=lambda g: len(g.rows)))}")
-    return found.popitem()[1]
 
 
 def tidy(cell: Cell) -> str:
@@ -92,7 +73,7 @@ def _value(cell: Cell) -> float:
         return float("nan")
 
 
-def _contents(grid: Grid) -> str:
+def contents(grid: Grid) -> str:
     """The headings and the first cells, as far as they can be told."""
     rows = [[cell for cell in cells if cell != ""] for _, cells in grid.rows[:TITLE_LINES]]
     data = [cells for cells in rows if sum(map(is_number, cells)) >= 2]
@@ -101,85 +82,24 @@ def _contents(grid: Grid) -> str:
     above = [cells for cells in rows[: rows.index(data[0])] if len(cells) >= len(data[-1]) - 1]
     header = next((cells for cells in above[::-1] if not _UNIT.fullmatch(str(cells[-1]))), data[0])
     starts = [cells[0] for cells in data]
-    names = header if _are_headings(header) and not _STATES.match(str(header[0])) else starts
+    names = header if are_headings(header) and not STATES.match(str(header[0])) else starts
     return f"the top row is {header!r:.300}, and rows start with {starts!r:.200}; {choice(names)}"
 
 
-def _are_headings(cells: Sequence[Cell]) -> bool:
-    """Whether these can head columns: numbers among them rise, as data seldom do."""
-    return all(a < b for a, b in pairwise(map(_value, filter(is_number, cells))))
+def are_headings(cells: Sequence[Cell]) -> bool:
+    """Whether these can head columns: they differ, and numbers rise, as counts seldom do."""
+    names = [cell for cell in cells if cell != ""]
+    numbers = map(_value, filter(is_number, names))
+    return len(set(names)) == len(names) and all(a < b for a, b in pairwise(numbers))
 
 
-def _named(grid: Grid, hypotheses: Sequence[str]) -> Table | None:
-    """The table by its named columns or rows. The header's first cell may say which are meant."""
-    column, rows = _named_rows(grid, hypotheses)
-    header, corner = None, ""
-    for i, (_, cells) in enumerate(grid.rows[: min(rows, default=TITLE_LINES)]):
-        if header is not None and sum(map(is_number, cells)) >= 2:
-            break  # not sooner, since a title may name the hypotheses too
-        first, second = (matches(name, cells) for name in hypotheses)
-        if first and second and first != second:
-            corner = str(next(cell for cell in cells if cell != ""))
-            fits = not rows or len(cells) <= len(grid.rows[rows[0]][1])
-            header = i if _OUTCOMES.match(corner) or (fits and _are_headings(cells)) else header
-    if header is None or (_STATES.match(corner) and (rows or is_number(hypotheses[0]))):
-        return _rows(grid, column, rows) if rows else None
-    if rows and not _OUTCOMES.match(corner):
-        raise ValueError(
-            f"line {grid.rows[header][0]}: {list(hypotheses)} name both columns and rows; make the "
-            "header's first cell 'state' if the rows are states, or 'outcome' if they are outcomes"
-        )
-    return _columns(grid, header, hypotheses)
-
-
-def _named_rows(grid: Grid, hypotheses: Sequence[str]) -> tuple[int, list[int]]:
-    """The column that names the hypotheses, and all their rows. Row numbers may precede words."""
-    last = grid.rows[-1][1] if grid.rows else [0.0]
-    left = next(i for i, cell in enumerate(last) if cell != "")
-    for column in (left,) if is_number(hypotheses[0]) else (left, *range(left + 2)):
-        names = [cells[column] if cells[column + 1 :] else "" for _, cells in grid.rows]
-        first, second = (matches(name, names) for name in hypotheses)
-        if first and second and first != second:
-            return column, first + second
-    return 0, []
-
-
-def _rows(grid: Grid, column: int, at: Sequence[int]) -> Table:
-    """One row for each state, and one column for each outcome."""
-    lines, rows = zip(*(grid.rows[i] for i in at), strict=True)
-    if len(at) > 2:
-        raise ValueError(f"each hypothesis must name one row; got the lines {lines!r:.80}")
-    width = max(len(_trimmed(cells)) for cells in rows) - column - 1
-    top, outcomes = lines[0], list[Cell](map(str, range(width)))
-    for line, cells in grid.rows[: min(at)]:  # the lowest row that looks like a header is one
-        corner, labels = _trimmed(cells)[:-width], _trimmed(cells)[-width:]
-        fits = len(set(labels) - {""}) == width and len(corner) <= column + 1
-        if fits and _are_headings(labels) and not any(map(is_number, corner)):
-            top, outcomes = line, labels
-    words = [k for k in map(str, outcomes) if not re.search(r"\d", k) and not TOTAL.fullmatch(k)]
-    if 0 < len(words) < width / 2:
-        warnings.warn(f"the columns {words} are read as outcomes", stacklevel=2)
-    first, second = ((cells + [""] * width)[column + 1 :][:width] for cells in rows)
-    columns = {"outcome": outcomes, "count_0": first, "count_1": second}
-    line_of = {"count_0": lines[0], "count_1": lines[1]}
-
-    def place(k: int, name: str) -> str:
-        return grid.place(line_of.get(name, top), column + 1 + k, outcomes[k])
-
-    return Table(columns, _COUNTS, [top] * width, place, grid.delimiter)
-
-
-def _trimmed(cells: list[Cell]) -> list[Cell]:
-    return cells[: max(i for i, cell in enumerate(cells) if cell != "") + 1]
-
-
-def _columns(grid: Grid, at: int, hypotheses: Sequence[str]) -> Table:
+def from_columns(grid: Grid, at: int, hypotheses: Sequence[str]) -> Table:
     """One row for each outcome, and one column for each state."""
     (top, header), body = grid.rows[at], grid.rows[at + 1 :]
     if len(body) > 1 and _has_row_names(header, body, grid.delimiter):
         header = ["", *header]
     positions, values = _positions(grid, top, header, hypotheses)
-    if body and all(_UNIT.fullmatch(str(_column(body[:1], positions[n])[0])) for n in values):
+    if body and _are_units(body[0], [positions[name] for name in values]):
         body = body[1:]
     if not body:
         raise ValueError(f"there are no rows below the header in line {top}")
@@ -210,6 +130,12 @@ def _column(body: Sequence[Row], at: int) -> list[Cell]:
     return [cells[at] if at < len(cells) else "" for _, cells in body]
 
 
+def _are_units(row: Row, data: Sequence[int]) -> bool:
+    """Dashes pass for units only in a row that names no outcome, or they are missing counts."""
+    only_units = all(cell in ("", "-") or _UNIT.fullmatch(str(cell)) for cell in row[1])
+    return only_units or all(_UNIT.fullmatch(str(_column([row], at)[0])) for at in data)
+
+
 def _has_row_names(header: Sequence[Cell], body: Sequence[Row], delimiter: str) -> bool:
     """R's write.table gives them no heading. Between commas, a split number would look alike."""
     if not delimiter or any(len(cells) != len(header) + 1 or not cells[-1] for _, cells in body):
@@ -225,8 +151,8 @@ def _positions(
     names = [standard_name(cell) for cell in header]
     chosen = [matches(name, header) for name in hypotheses]
     present = {names[columns[0]] for columns in chosen} or {*names}
-    exact = present & {*_PROBABILITIES} and not present >= {*_COUNTS}
-    values = _PROBABILITIES if exact else _COUNTS
+    exact = present & {*_PROBABILITIES} and not present >= {*COUNTS}
+    values = _PROBABILITIES if exact else COUNTS
     wanted = "setting", "outcome", *values, "copies"
     found = {name: [i for i, other in enumerate(names) if other == name] for name in wanted}
     found |= zip(values, chosen, strict=False)
@@ -234,7 +160,7 @@ def _positions(
     for name, columns in found.items():
         if len(columns) > 1 or (not columns and name in values):
             fault = f"{'repeats' if columns else 'lacks'} the column {name}"
-            raise ValueError(f"line {line}: the header {fault}; {_contents(grid)}")
+            raise ValueError(f"line {line}: the header {fault}; {contents(grid)}")
     for cell in () if found["copies"] else header:
         if re.match(r"(n.?)?(cop[iy]|cost)", str(cell), re.I):
             advice = "name it copies if it holds the costs"
@@ -254,7 +180,7 @@ def _outcome_column(
                 f"the column {header[i]!r} repeats its values, as if there were several settings; "
                 f"name the column of the settings 'setting', among {list(header)!r:.200}"
             )
-    start = min(at for name, at in positions.items() if name in _COUNTS + _PROBABILITIES)
+    start = min(at for name, at in positions.items() if name in COUNTS + _PROBABILITIES)
     labels = [
         i for i, (top, *_) in spare.items() if top != "" and (i < start or not is_number(top))
     ]

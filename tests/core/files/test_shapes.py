@@ -78,6 +78,11 @@ def test_each_shape_as_people_save_it(read, table, saved):
         ('"no" "yes"\n"dark" 970 30\n"bright" 80 920', "no yes"),
         ('"","state","no","yes"\n"1","dark",970,30\n"2","bright",80,920', "no yes"),
         (COLUMNS.replace("\n", "\n,counts,(events)\n", 1), "False True"),
+        (COLUMNS.replace("\n", "\n,-,-\n", 1), "False True"),
+        (
+            "Operator,Ann\nion,no,yes\ndim,5,500\nfaint,#REF!,7\ndark,970,30\nbright,80,920",
+            "no yes",
+        ),
         (COLUMNS + "Total,1000,1000", "False True"),
         (COLUMNS + ",1000,1000", "False True"),
         (COLUMNS.replace("970", "969.9999999999999"), "False True"),
@@ -105,6 +110,7 @@ def test_what_surrounds_the_counts(read, content, outcomes):
         ("mu,0,1,2,3,4\n" + SCAN, ("0.5", "1.0")),
         (SCAN.replace(",", ";").replace(".", ","), ("0.5", "1.0")),
         ([[float(cell) for cell in line.split(",")] for line in SCAN.split()], ("0.5", "1.0")),
+        ("mu,0,1,2,3,4\n" + SCAN.replace("0.5,", "2.0,"), ("2.0", "1.0")),
         (SCAN.replace("0.5,", "0,"), ("0", "1")),  # which are also counts in the first row
         (
             text(zip(*(row.split(",") for row in ["n,0,1,2,3,4", *SCAN.split()]), strict=True)),
@@ -225,6 +231,8 @@ def test_probabilities_are_not_taken_for_counts(read):
         ("id,angle,n,dark,bright\n1,0,0,9,1\n2,0,1,1,9\n3,9,0,5,4\n4,9,1,4,5", STATES, "'angle'"),
         (ROWS + "dark,1,2", STATES, "one row"),
         (ROWS.replace("970,30", "970"), STATES, "line 3, column 3 .*empty"),
+        (ROWS.replace("off,on", "off,on,both"), STATES, "line 3, column 4 .*empty"),
+        (COLUMNS.replace("970,80", "-,-") + "x,5,5", STATES, "line 2, column 2 .*number"),
         (ROWS.replace("920", "NA"), STATES, "line 4, column 3 .*number"),
         (COLUMNS.replace("970,80", "NA,NA") + "x,5,5", STATES, "line 2, column 2 .*number"),
         (COLUMNS.replace("970", "97%"), STATES, "line 2, column 2 .*number"),
@@ -250,12 +258,13 @@ def test_probabilities_are_not_taken_for_counts(read):
 )
 def test_refusals_say_what_was_found(read, content, names, message):
     with pytest.raises(ValueError, match=message):
-        read(content, hypotheses=names)
+        read(content, "c.json" if content[0] in "[{" else "c.csv", hypotheses=names)
 
 
 def test_json_in_other_forms(read):
     expected = read(json.dumps(BITS))[0].counts.tolist()
-    for content in json.dumps(list(BITS.values())), json.dumps(BITS, indent=1).encode("utf-16"):
+    titled = "// Run 7\n" + json.dumps(BITS, indent=1)
+    for content in json.dumps(list(BITS.values())), titled.encode("utf-16"):
         assert read(content, "c.JSON")[0].counts.tolist() == expected
     with pytest.raises(ValueError, match="50 MB"):
         read(json.dumps(BITS) + " " * 50 * 2**20, "c.json")
