@@ -2,11 +2,13 @@
 
 import io
 import json
+import re
 import zipfile
 
 import pytest
 
 import qsd_core as qsd
+from tests.support.states import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -268,3 +270,10 @@ def test_json_in_other_forms(read):
         assert read(content, "c.JSON")[0].counts.tolist() == expected
     with pytest.raises(ValueError, match="50 MB"):
         read(json.dumps(BITS) + " " * 50 * 2**20, "c.json")
+
+
+def test_the_manuals_examples(read):
+    page = (ROOT / "docs/your-experiment.md").read_text(encoding="utf-8")
+    standard, *others = re.findall(r"```(?:text|json)\n(.*?)```", page, re.S)
+    found = [read(standard), *(read(example, hypotheses=STATES) for example in others)]
+    assert [m.counts.tolist() for (m,) in found] == [COUNTS] * 4
