@@ -19,7 +19,10 @@ def test_a_large_pseudocount_raises_the_mean(nb):
     assert says("experiment", "pseudocount=1000", "It rises")
     blunted = qsd.goa(qsd.read_counts(nb.path, 1000), nb.eps, 0.02)
     assert blunted.copies(0.5) > 1.05 * nb.strategy.copies(0.5)
-    assert all(min(*m.p0, *m.p1) < 0.01 for m in map(nb.strategy.measurement, (0.1, 0.5, 0.9)))
+    assert all(min(*m.p0, *m.p1) < 1e-4 for m in nb.measurements if m.copies == 2)
+    padded = qsd.read_counts(nb.path, 1000)
+    spared = qsd.MeasurementSet(m if m.copies == 2 else padded[m.label] for m in nb.measurements)
+    assert qsd.goa(spared, nb.eps, 0.02).copies(0.5) < 1.02 * nb.strategy.copies(0.5)
 
 
 def test_the_deadline(nb):
