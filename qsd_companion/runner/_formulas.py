@@ -84,6 +84,8 @@ def _mathml(latex: str, display: str) -> str:
         latex = re.sub(pattern, synonym, latex)
     formula = convert_to_element(latex, display=display)
     for element in formula.iter():
+        if element.get("minsize") and element.text:  # after \big, a delimiter is left as typed
+            element.text = "".join(convert_to_element(element.text).itertext())
         if re.match(r"\\[a-zA-Z]", element.text or ""):
             raise ValueError(f"{element.text} is unknown")
         if len(element) != _PARTS.get(element.tag, len(element)):
@@ -100,5 +102,7 @@ def _set_like_tex(element: ElementTree.Element, display: str) -> None:
     elif element.tag in ("mi", "mo") and re.fullmatch("[a-z]{2,}", element.text or ""):
         element.tag = "mo"
         element.attrib.update(lspace=_THIN, rspace=_THIN)
+    elif element.tag == "mi" and element.text in ("±", "∓"):
+        element.tag = "mo"
     elif element.tag == "msub" and display == "block" and element[0].text in _WITH_LIMITS:
         element.tag = "munder"

@@ -44,7 +44,8 @@ class Notebook:
                 if isinstance(line, ast.Assign) and ast.unparse(line.targets[0]) != "out"
             }
         except (ValueError, KeyError, SyntaxError, TypeError) as error:
-            raise ValueError(f"cannot read the parameters of {self.path.name}: {error}") from None
+            fault = f"cannot read the parameters of {self.path.name} ({error})"
+            raise ValueError(f"{fault}; correct the file, or restore the original") from None
 
     def values(self) -> dict[str, Any]:
         """The parameters that the run uses."""

@@ -49,7 +49,7 @@ def test_formulas_wherever_jupyter_takes_them():
         "| a | b |\n|---|---|\n| $|x|$ | $a*b*c$ |",
         "<details><summary>$q<1$</summary>\n\n$\\text{<b>}$\n\n</details>",
         "$$\n\\begin{aligned} a &= b \\\\\n c &= d \\end{aligned} \\tag{S9}\n$$",
-        r"\begin{equation} a = b \end{equation}",
+        r"\begin{equation} a = \Big\{ \bigl\langle b \bigr| \Big\} \end{equation}",
     )
     assert page.count("<math") == 6 and page.count("<td>") == 2 and page.count("<mtr>") == 2
     assert '<span class="tag">(S9)</span>' in page and page.count('display="block"') == 2
@@ -81,6 +81,6 @@ def test_our_own_pages(name):
     with warnings.catch_warnings(action="error"):
         page = notebook_page(name, notebook, {})
     prose = re.sub(r"(?s)<(style|pre|code)\b.*?</\1>", "", page)
-    assert "$" not in prose and not re.search(r'<script|src="(?!data:)', page)
+    assert not {"$", "\\"} & set(prose) and not re.search(r'<script|src="(?!data:)', page)
     text = "".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     assert all(f"({number})" in prose for number in re.findall(r"\\tag\{(\w+)\}", text))
