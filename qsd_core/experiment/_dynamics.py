@@ -87,6 +87,11 @@ class Groups:
         return Groups(*(np.concatenate(arrays, axis=-1) for arrays in fields))
 
 
+def within(cap: float, spent: Floats | float, cost: Floats) -> Mask:
+    """Whether a measurement may still be started. Rounding in the sum never bars it."""
+    return spent + cost * (1 - 1e-7) <= cap
+
+
 def _on_device(m: Measurement, device: AnyDevice) -> Floats:
     if isinstance(device, MeasurementSet):
         try:
@@ -103,9 +108,8 @@ def _on_device(m: Measurement, device: AnyDevice) -> Floats:
         if not named or true.outcomes == m.outcomes:
             return p
         by_name = dict(zip(true.outcomes, p.T, strict=True))
-        return np.array(
-            [by_name.get(k, [0, 0]) for k in dict.fromkeys(m.outcomes + true.outcomes)]
-        ).T
+        names = dict.fromkeys(m.outcomes + true.outcomes)
+        return np.array([by_name.get(name, [0, 0]) for name in names]).T
     if isinstance(device, StatePair):
         if m.operators is None or len(m.operators[0]) != len(device.rho0) ** m.copies:
             raise ValueError(f"{m.label!r} has no operators that fit the device's states")

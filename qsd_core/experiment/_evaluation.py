@@ -15,7 +15,7 @@ from .. import _checks, _progress
 from .._arrays import Floats
 from .._logodds import log_odds
 from ..strategy import Strategy
-from ._dynamics import AnyDevice, Dynamics, Groups
+from ._dynamics import AnyDevice, Dynamics, Groups, within
 from ._gridded import Gridded
 
 _SAME_L = 1e-11  # above rounding, and below the slack at a threshold
@@ -68,7 +68,7 @@ def evaluate(
     q, dynamics = _checks.prior(q), Dynamics(strategy, device)
     limit = np.inf if cap is None or cap == np.inf else _checks.number("cap", cap, 0)
     ended = _followed(dynamics, float(log_odds(q, strategy.eps)), limit)
-    copies, index = np.unique(dynamics.rounded(ended.spent), return_inverse=True)
+    copies, index = np.unique(dynamics.rounded(ended.spent).clip(0, limit), return_inverse=True)
     if (dynamics.policy.copies % 1 == 0).all() and (copies % 1 == 0).all():
         copies = copies.astype(int)
     chance = ended.chance / ended.chance.sum(axis=1, keepdims=True)
@@ -85,8 +85,8 @@ def _followed(dynamics: Dynamics, L: float, cap: float) -> Groups:
     ended: list[Groups] = []
 
     def unfinished(runs: Groups) -> Groups:
-        after = dynamics.rounded(runs.spent + policy.copies[policy.setting(runs.L)])
-        going = dynamics.undecided(runs.L) & (after <= cap * (1 + 1e-12))
+        cost = policy.copies[policy.setting(runs.L)]
+        going = dynamics.undecided(runs.L) & within(cap, runs.spent, cost)
         ended.append(runs[~going])
         return runs[going]
 

@@ -12,12 +12,13 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from .. import _progress
 from .._arrays import Floats, Ints
-from ._dynamics import TIE, Dynamics, Groups
+from ._dynamics import TIE, Dynamics, Groups, within
 
 _NODES_PER_SHIFT = 25  # the sharing then changes the mean by 0.03 %
 _NODES = 5000, 30_000  # the fewest, if there are four outcomes, and the most
 _FINE_TICKS = 4096  # the clock counts single copies for this long,
 _RESOLUTION = 200  # and then a tick is 1/200 of the copies spent
+_STAGE = 64  # ticks at a time, which bounds the memory
 
 
 class Gridded:
@@ -33,6 +34,7 @@ class Gridded:
         source = np.broadcast_to(np.flatnonzero(self._going).reshape(2, -1, 1), to.shape)
         entries = chance[chance > 0], (to[chance > 0], source[chance > 0])
         self._moves = sparse.csr_array(entries, (len(cost), len(cost)))  # [to state, from state]
+        # The finest tick divides every cost, or else is small beside the largest.
         self._unit = _common_unit(cost, cost.max() / 256) or cost.max() / 32
 
     def totals(self, L: float) -> tuple[Floats, Floats]:
@@ -45,13 +47,15 @@ class Gridded:
     def advanced(self, runs: Groups, cap: float) -> Groups:
         """The runs some ticks later. A time between two ticks is shared between them too."""
         unit, states = self._unit, np.arange(len(self._cost))
-        start, ticks = unit * (runs.spent.min() / unit + 1e-6).astype(int), 64
-        coarse = min(start / _RESOLUTION, (cap - start) / ticks) * (start >= _FINE_TICKS * unit)
+        start = unit * _whole_and_rest(runs.spent.min() / unit)[0].item()
+        coarse = min(start / _RESOLUTION, (cap - start) / _STAGE) * (start >= _FINE_TICKS * unit)
         tick = unit * max(1, coarse // unit)
         delay, late = _whole_and_rest(self._cost / tick)
-        ticks += 4 * delay.max()
+        ticks = _STAGE + 4 * delay.max()
+
+        # Runs [tick, state] that wait for their next measurement, and that finish one begun there.
+        waiting, finishing = np.zeros((2, ticks + delay.max() + 2, len(states)))
         due = runs.spent < start + tick * ticks
-        waiting, finishing = np.zeros((2, ticks + delay.max() + 2, len(states)))  # [tick, state]
         to, share = self._shared(runs.L[due])
         when, after = _whole_and_rest((runs.spent[due] - start) / tick)
         for step, part in enumerate([1 - after, after]):
@@ -62,8 +66,8 @@ class Gridded:
         for t in range(len(waiting)):
             _progress.report("evaluating")
             waiting[t] += self._moves @ finishing[t]
-            if t < ticks:
-                allowed = self._going & (start + t * tick + self._cost * (1 - 1e-7) <= cap)
+            if t < ticks:  # after that, only those under way are seen to their end
+                allowed = self._going & within(cap, start + t * tick, self._cost)
                 begun = waiting[t] * allowed
                 waiting[t] -= begun
                 if within_tick:
@@ -96,7 +100,8 @@ def _nodes(dynamics: Dynamics, L: float, fineness: float) -> Floats:
     step = _fitted(dynamics, (high - low) / (fineness * min(count, _NODES[1])))
     even = L + step * np.arange(np.ceil((low - L) / step), (high - L) / step)
     cuts = dynamics.policy.cuts
-    cuts = np.append(cuts[:: 4 * len(cuts) // len(even) + 1], [low, TIE, high])
+    thinned = cuts[:: 4 * len(cuts) // len(even) + 1]  # where cuts are dense, each changes little
+    cuts = np.append(thinned, [low, TIE, high])
     nodes = np.unique(np.concatenate([even, cuts - 1e-12, cuts + 1e-12]))
     return np.concatenate([[-np.inf], nodes[dynamics.undecided(nodes)], [np.inf]])
 

@@ -138,7 +138,7 @@ def test_a_wrong_model_of_the_device_shows_in_the_error_rate():
     exact = qsd.evaluate(strategy, 0.5, true)
     assert trials.error_rate > 0.01 + 5 * np.sqrt(0.01 / 100_000)
     assert trials.mean_copies == pytest.approx(exact.mean_copies, rel=0.01)
-    assert trials.error_rate == pytest.approx(exact.error_rate, rel=0.06)
+    assert trials.error_rate == pytest.approx(exact.error_rate, rel=0.11)  # four standard errors
 
 
 def test_resampling_warns_of_small_calibrations_only():

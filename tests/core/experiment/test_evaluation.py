@@ -156,6 +156,11 @@ def test_a_device_that_never_decides(gridded):
         gridded(strategy, 0.5, dark)
 
 
+def test_rounding_does_not_move_the_cap():
+    thirds = qsd.evaluate(goa(1e-3, coin(0.7, 0.4, cost=1 / 3)), 0.5, cap=2 / 3)
+    assert thirds.copies.tolist() == [2 / 3]
+
+
 def test_priors_that_are_decided():
     strategy = goa((0.6, 0.1), coin(0.7, 0.4))  # q = 0.45 already says 0, the less likely state
     assert by_state(qsd.evaluate(strategy, 0.45)) == [0, 0, 0, 1]
