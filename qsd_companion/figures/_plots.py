@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from matplotlib.axes import Axes
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from ._style import COLOURS, log_odds_axis
 
@@ -33,8 +33,8 @@ def belief_axes(ax: Axes, eps: float, copies: float, reach: float = 0.5) -> None
         ax.axhline(level, color=COLOURS[f"rho{h}"], lw=2, label=f"say ρ{'₀₁'[h]}")
     log_odds_axis(ax, min(eps, reach), "y")
     ax.set(xlabel="copies used", ylabel="q, for ρ₀", xlim=(-0.02 * copies, copies))
-    beside = offset_copy(ax.transAxes, ax.figure, x=-0.45)  # the longest ticks would push it out
-    ax.yaxis.set_label_coords(0, 0.5, beside)
+    beside = ax.transAxes + ScaledTranslation(-0.45, 0, ax.figure.dpi_scale_trans)
+    ax.yaxis.set_label_coords(0, 0.5, beside)  # or the longest ticks would push it out
     ax.locator_params("x", integer=True, nbins=5)
 
 
@@ -44,7 +44,7 @@ def draw_costs(ax: Axes, N: Mapping[str, float]) -> None:
         value = f"{N[name]:.1f}" if name in N else "…"
         ax.text(0, row - 0.27, f"{words}: {value}")
         if name in N:
-            bar = {"lw": 9, "solid_capstyle": "butt", "color": COLOURS[name]}
-            ax.plot([0, N[name]], [row, row], label=name, **bar)
+            colour = COLOURS[name]
+            ax.plot([0, N[name]], [row] * 2, label=name, lw=9, solid_capstyle="butt", color=colour)
     ax.set(xlim=(0, 1.15 * max(N.values()) or 1), ylim=(3.4, -0.75))
     ax.set_axis_off()

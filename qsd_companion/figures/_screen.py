@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 
 from .._panels import Painter
 from ._canvas import Canvas, taken_title
+from ._lettering import stamping
 from ._limits import Limits, limits_of, steadied
 from ._series import labelled_lines
 from ._style import styled
@@ -72,7 +73,8 @@ class Screen(Canvas):
                 self._titles[key].set_text(taken_title(self._axes[key]))
             self._add_reminders(stale)
             self._agg.restore_region(self._backdrop)
-            self._draw_data()
+            with stamping(self._agg.get_renderer()):
+                self._draw_data()
         return self._encoded("jpeg", quality=88, subsampling=0)
 
     def explain(self, message: str) -> bytes:

@@ -25,7 +25,8 @@ def series(ax: Axes) -> Iterator[tuple[str, Any]]:
         if not (name := _name(artist)):
             continue
         if isinstance(artist, Line2D) and artist.get_transform() == ax.transData:
-            yield name, artist.get_xydata()
+            points = np.asarray(artist.get_xydata())
+            yield name, points[np.isfinite(points).all(axis=1)]
         elif isinstance(artist, PathCollection):
             yield name, np.asarray(artist.get_offsets())
         elif isinstance(artist, StepPatch):
