@@ -19,6 +19,8 @@ from .._logodds import finite_shifts
 from ..states import StatePair, checked_pair, is_pure
 
 _ROUNDING = 3e-15  # of an angle, after a few additions
+_PURE = 1e-15  # rounding in an eigenvalue, for each dimension
+_OUTSIDE_PLANE = 1e-9  # weight of the states, as `is_pure` allows
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Fringes:
         rise, run = np.array([[root, c], [a, root]])
         offset = np.arctan2(rise * np.copysign(1, run), np.abs(run))  # arctan, even for 0/0
         # Err towards the dark angle, so that rounding θ never leaves the shift short.
-        offset -= np.clip(offset, -4e-15, 4e-15)
+        offset -= np.clip(offset, -1.3 * _ROUNDING, 1.3 * _ROUNDING)
         return np.concatenate(self.dark[dim] + offset)
 
     def extremes(self) -> Floats:
@@ -96,7 +98,7 @@ class Plane:
             [(self.basis.conj().T @ r @ self.basis).real for r in (pair.rho0, pair.rho1)]
         )
         floor = np.linalg.eigvalsh(rho)[:, 0]
-        floor[(floor < 1e-15 * len(self.basis)) | purify] = 0
+        floor[(floor < _PURE * len(self.basis)) | purify] = 0
         gain = 1 - 2 * floor
         bright = np.arctan2(2 * rho[:, 0, 1], rho[:, 0, 0] - rho[:, 1, 1]) / 2
         self.det = floor * (1 - floor)
@@ -181,7 +183,7 @@ def _real_basis(pair: StatePair) -> Matrix:
     span: Matrix = np.eye(2)
     if len(pair.rho0) > 2:
         weights, vectors = np.linalg.eigh(pair.rho0 + pair.rho1)
-        if weights[-3] > 1e-9:
+        if weights[-3] > _OUTSIDE_PLANE:
             mixed = "rho1" if is_pure(pair.rho0) else "rho0"
             raise ValueError(
                 f"this needs two qubit states or two pure states; {mixed} is mixed and has "

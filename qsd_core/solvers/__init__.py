@@ -8,10 +8,11 @@ Every adaptive strategy solves the paper's Eq. 1, a Bellman equation for the mea
 Strategies differ only in the measurements that they allow. A set of measurements answers one
 question: given N, which measurement is best at each prior?
 
-    bellman/   the loop that asks it. Start at `solve`, in bellman/_loop.py.
-    choices/   the answers, one file for each kind of set
-    fixed/     GOFL and GOFC, which choose once and so need a search of their own
-    paper/     the paper's own methods, step by step
+    bellman/       the loop that asks it. Start at `solve`, in bellman/_loop.py.
+    choices/       the answers, one file for each kind of set
+    fixed/         GOFL and GOFC, which choose once and so need a search of their own
+    paper/         the paper's own methods, step by step
+    certificate/   the other side: a proof that no strategy needs fewer copies than a bound
 
 The files beside this one are the entry points, such as `goal` in _adaptive.py.
 """

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from .. import _checks
-from .._arrays import Floats
 from .._logodds import Limits
 from ..measurements import MeasurementSet
 from ..qubits._plane import Plane
@@ -22,7 +21,7 @@ from .bellman._ladder import two_outcome_strategy
 from .bellman._loop import solve
 from .bellman._policy import tabulate
 from .bellman._problem import extent, solved
-from .bellman._search import Lookahead, Search, overlap
+from .bellman._search import Search
 from .bellman._wald import hardest
 from .choices._collective import CollectiveSearch
 from .choices._families import FamilySearch
@@ -30,9 +29,8 @@ from .choices._finite import FiniteSearch
 from .choices._povm import PovmSearch
 from .choices._union import Union
 
-_MOST_SETTINGS = 5000  # a larger set is screened first
 _MOST_MEASUREMENTS = 2e5  # in a run from the hardest prior; the grid cannot resolve longer ones
-_LONGEST_LADDER = 2000  # in longer runs the grid is quicker than the exact sum
+_LONGEST_LADDER = 2000  # in longer runs the convolution is quicker than the exact sum
 
 
 def goal(pair: StatePair, eps: float | Sequence[float], rtol: float = 1e-3) -> Strategy:
@@ -78,9 +76,7 @@ def goa_collective(
 ) -> Strategy:
     """Eq. 1 over all POVMs on at most `max_copies` copies, 1 to 3. This goes beyond the paper."""
     most = _checks.whole("max_copies", max_copies, 1, 3)
-    if (
-        most == 1 or _checks.error_limits(eps) == 0
-    ):  # at ε = 0 more copies gain nothing (supplement §4)
+    if most == 1 or _checks.error_limits(eps) == 0:  # at ε = 0 more copies gain nothing (§4)
         return goal(pair, eps, rtol)
     plane, eps, T, rtol = _prepared(pair, eps, rtol)
     several = [CollectiveSearch(plane, n, rtol) for n in range(2, most + 1)]
@@ -119,9 +115,7 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
                 return two_outcome_strategy("GOA", only, eps, rtol)
             if suits_convolution(only, eps, rtol, uses):
                 return repeating_strategy("GOA", only, eps, rtol)
-    if len(search.informative) > _MOST_SETTINGS:
-        search = _screened(search, *extent(eps))
-    return solved("GOA", search, eps, rtol)
+    return solved("GOA", search.screened(*extent(eps)), eps, rtol)
 
 
 def _prepared(pair: StatePair, eps: object, rtol: float) -> tuple[Plane, Limits, float, float]:
@@ -138,33 +132,13 @@ def _prepared(pair: StatePair, eps: object, rtol: float) -> tuple[Plane, Limits,
     return Plane(pair, purify=limits == 0), limits, extent(limits)[0], rtol
 
 
-def _screened(search: FiniteSearch, T: float, centre: float) -> FiniteSearch:
-    """Those of very many settings that lead at some of 500 priors, given a rough N."""
-    strongest = np.argsort(
-        np.log(overlap(search.all.p0, search.all.p1) + 1e-300) / search.all.copies
-    )
-    kept = set(strongest[:20].tolist())
-    for count in 60, 500:
-        rough = solve(
-            FiniteSearch(MeasurementSet(search.informative[i] for i in sorted(kept))),
-            T,
-            0.05,
-            centre,
-        )
-        # The best setting changes fastest near a threshold, and the solver's nodes crowd there.
-        even = np.linspace(rough.N.nodes[0], rough.N.nodes[-1], count // 2)
-        L = np.union1d(even, np.quantile(rough.N.nodes, np.linspace(0, 1, count // 2)))
-        kept.update(search.leaders(Lookahead(rough.N, L)).ravel().tolist())
-    return FiniteSearch(MeasurementSet(search.informative[i] for i in sorted(kept)))
-
-
 def _zero_error(search: Search, F: float, rtol: float) -> Strategy:
-    N: Callable[[Floats], Floats] = partial(zero_error_copies, F)
+    """N is Eq. S14, so the loop is needed only for the measurements."""
 
     def policy() -> Policy:
         return tabulate(search, solve(search, CERTAIN, rtol), rtol)
 
-    return Strategy("GOAL", 0.0, N, 1e-15 / (1 - F) ** 2, policy)
+    return Strategy("GOAL", 0.0, partial(zero_error_copies, F), 1e-15 / (1 - F) ** 2, policy)
 
 
 def _span(theta_range: tuple[float, float] | None) -> tuple[float, float] | None:

@@ -14,6 +14,9 @@ from ..states import StatePair, checked_pair
 from ..theory._entropy import measured_entropies, rates, relative_entropy
 from .fixed._bases import Bases, seeds
 
+_SCAN_STEP, _ZOOMS = pi / 400, 3  # each zoom is ten times finer
+_FAMILY_ANGLES, _FAMILY_STARTS, _RANDOM_STARTS = 24, 2, 4  # for the search over two-copy bases
+
 
 def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:
     """η = q/E₀ + (1 − q)/E₁ of Eq. 4.
@@ -57,10 +60,10 @@ def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:
 
 
 def _least(plane: Plane, cost: Callable[[Floats], Floats]) -> float:
-    """The minimum over θ, by a scan and three ever finer ones around the best angle."""
-    step = pi / 400
+    """The minimum over θ, by a scan and ever finer ones around the best angle."""
+    step = _SCAN_STEP
     theta = np.concatenate([np.arange(0, pi / 2, step), plane.one.dark, plane.one.extremes()])
-    for _ in range(3):
+    for _ in range(_ZOOMS):
         theta = theta[cost(theta).argmin()] + step * np.arange(-10, 11) / 10
         step /= 10
     return float(cost(theta).min())
@@ -72,8 +75,10 @@ def _fixed_collective(plane: Plane, ratio: Callable[[Floats, Floats], Floats]) -
         return 0.0
     bases = Bases(plane)
     rng = np.random.default_rng(0)
-    family = seeds(np.append(np.linspace(0, pi / 2, 24, endpoint=False), plane.one.dark))
-    leaders = family[np.argsort(ratio(*rates(*bases.probabilities(family))))[:2]]
-    starts = [*leaders, *np.linalg.qr(rng.normal(size=(4, 4, 4)))[0]]
+    family = seeds(
+        np.append(np.linspace(0, pi / 2, _FAMILY_ANGLES, endpoint=False), plane.one.dark)
+    )
+    leaders = family[np.argsort(ratio(*rates(*bases.probabilities(family))))[:_FAMILY_STARTS]]
+    starts = [*leaders, *np.linalg.qr(rng.normal(size=(_RANDOM_STARTS, 4, 4)))[0]]
     found = np.array([*leaders, *(bases.optimized(U, ratio) for U in starts)])
     return 2 * float(ratio(*rates(*bases.probabilities(found))).min())

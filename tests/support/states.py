@@ -4,11 +4,13 @@ import csv
 from pathlib import Path
 
 import numpy as np
+from scipy.special import ndtr
 
 import qsd_core as qsd
 
 ROOT = Path(__file__).parents[2]
 FIG1, FIG3 = qsd.depolarized_pair(0.01, 0.001), qsd.mixture_pair(0.05)
+WEAK_COUNTS = [35000, 3000, 110, 1, 0], [31700, 5900, 460, 16, 0]
 PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
 
@@ -32,6 +34,12 @@ def random_pair(seed):
 
 def readout(p0, p1):
     return qsd.MeasurementSet([qsd.Measurement(1, p0, p1, "readout")])
+
+
+def gaussian_bins(count):
+    """Unit Gaussians at ±0.1, in bins whose edges run from −4 to 4."""
+    edges = np.concatenate([[-np.inf], np.linspace(-4, 4, count - 1), [np.inf]])
+    return readout(np.diff(ndtr(edges - 0.1)), np.diff(ndtr(edges + 0.1)))
 
 
 def assert_keeps_its_promise(strategy, q, runs=40_000, rtol=1e-3):

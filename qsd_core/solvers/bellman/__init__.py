@@ -1,6 +1,8 @@
-"""The loop that solves Eq. 1, for any set of measurements.
+"""The loop that solves Eq. 1, for any set of measurements. Start at `solve`, in `_loop`.
 
-`_loop` is policy iteration. It asks a `Search` (`_search`) for the best measurements, prices them
-on a Markov chain (`_chain`), and refines its `_grid`. `_policy` makes the table that a run follows,
-and `_problem` wraps all that as a Strategy. `_ladder` is exact for one two-outcome measurement.
+It asks a `Search` (`_search`) for the best measurements, prices them on a Markov `_chain`,
+estimates its `_errors`, and refines its `_grid`. `_policy` makes the table that a run follows,
+and `_problem` wraps all that as a Strategy. `_wald` sizes a problem up beforehand.
+
+A single measurement leaves nothing to choose. Its shortcuts are `_ladder` and `_convolution`.
 """

@@ -17,7 +17,9 @@ from ...strategy import Policy, Strategy
 from ...theory._entropy import rates
 from ._wald import hardest, wald
 
-_CHECK_EVERY = 8
+_CHECK_EVERY = 8  # copies; the check costs more than a step
+_BATCH = 512  # priors at a time
+_ACCURACY = 1e-7  # costs little more than rtol would, since the tail falls exponentially
 
 
 def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: Limits, rtol: float, race: bool) -> Floats:
@@ -78,11 +80,11 @@ def _stepped(mass: Floats, p: Floats, slid: Mask) -> Floats:
 
 def two_outcome_strategy(name: str, m: Measurement, eps: Limits, rtol: float) -> Strategy:
     """The strategy that repeats `m`. Its N is a staircase, and is exact at every step of it."""
-    accuracy = min(rtol / 100, 1e-7)
+    accuracy = min(rtol / 100, _ACCURACY)
 
     def N(L: Floats) -> Floats:
         uses = []
-        for part in np.array_split(L, len(L) // 512 + 1):
+        for part in np.array_split(L, len(L) // _BATCH + 1):
             p0, p1 = (np.repeat(p[:, None], len(part), axis=1) for p in (m.p0, m.p1))
             uses.append(mean_uses(p0, p1, part, eps, accuracy, race=False))
         return m.copies * np.concatenate(uses)

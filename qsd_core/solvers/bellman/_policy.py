@@ -16,9 +16,11 @@ from ...strategy import Policy
 from ._errors import jump_width
 from ._grid import subdivided
 from ._loop import Solution
-from ._search import Choices, Curve, Lookahead, Search, best_in_batches
+from ._search import WIDEST, Choices, Curve, Lookahead, Search, best_in_batches
 
 _MOST_NEW_CELLS = 100_000
+_REGRET = 0.25  # of rtol: what the table may lose against the nodes' own measurements
+_LEAST_CHANGE = 0.03  # of one step's cost, across the narrowest cell; so idling never looks best
 
 
 def tabulate(search: Search, solution: Solution, rtol: float) -> Policy:
@@ -28,19 +30,18 @@ def tabulate(search: Search, solution: Solution, rtol: float) -> Policy:
     hints = [setting[:, :-1], setting[:, 1:]]
     choices = best_in_batches(search, N, [lower, upper], hints)
 
-    # Across the narrowest cell N changes by much less than a copy, so idling never looks best.
-    narrowest = min(N.T, 30) * min(rtol / 4, 0.03 * choices.copies.min() / N.values.max())
-    pieces = np.minimum(_regret(N, choices) / (0.25 * rtol), (upper - lower) / narrowest)
+    fraction = min(_REGRET * rtol, _LEAST_CHANGE * choices.copies.min() / N.values.max())
+    narrowest = fraction * min(N.T, WIDEST)
+    pieces = np.minimum(_regret(N, choices) / (_REGRET * rtol), (upper - lower) / narrowest)
     pieces[upper - lower < jump_width(N.T, rtol)] = 0
     pieces *= min(1, _MOST_NEW_CELLS / max(pieces.sum(), 1))
     counts = np.maximum(np.ceil(pieces), 1).astype(int)
     cuts, cell = subdivided(N.nodes, counts)
-    split = counts[cell] > 1
+    choices, split = choices[cell], counts[cell] > 1
     if split.any():
         ends = [cuts[:-1][split], cuts[1:][split]]
         finer = best_in_batches(search, N, ends, [hint[:, cell[split]] for hint in hints])
-        order = np.where(split, len(lower) + np.cumsum(split) - 1, cell)
-        choices = Choices.joined([choices, finer])[order]
+        choices = choices.replaced(split, finer)
     return _merged(search, cuts, choices)
 
 
@@ -59,12 +60,8 @@ def _regret(N: Curve, choices: Choices) -> Floats:
 
 def _merged(search: Search, cuts: Floats, choices: Choices) -> Policy:
     """The table, with one row for each distinct measurement and one range for each run of it."""
-    _, first, settings = np.unique(
-        np.vstack([choices.copies, choices.p0, choices.p1]).T,
-        axis=0,
-        return_index=True,
-        return_inverse=True,
-    )
+    rows = np.vstack([choices.copies, choices.p0, choices.p1]).T
+    _, first, settings = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     distinct, settings = choices[first], settings.ravel()  # NumPy 2.0.0 returns a column
     changes = np.flatnonzero(np.diff(settings)) + 1
     return Policy(

@@ -26,6 +26,7 @@ from ..bellman._search import NEIGHBOURS, Choices, Lookahead, overlap
 from ._simplex import simplex
 
 _FIRST_STEP, _SHRINK = 0.4, 0.45  # of the moves, in radians; they end near √rtol / 10
+_TOLERANCE = 0.03  # of rtol, in copies: the simplex ignores a smaller gain
 _SCANNED = 12  # product bases
 _NO_WEIGHT = 1e-11  # rounding, in the weight of an element
 _INFEASIBLE = -1e-8  # a weight so negative that the simplex has lost its way
@@ -35,7 +36,7 @@ class CollectiveSearch:
     """A setting is m unit vectors, followed by their weights."""
 
     def __init__(self, plane: Plane, copies: int, rtol: float) -> None:
-        self._plane, self._copies, self._tolerance = plane, copies, rtol / 30
+        self._plane, self._copies, self._tolerance = plane, copies, _TOLERANCE * rtol
         self._embeddings = spin_embeddings(copies)
         repeats = block_diag(*(len(e) * np.eye(len(e[0])) for e in self._embeddings))
         self._root = np.sqrt(repeats) @ np.array([self._power(root) for root in plane.root])

@@ -14,14 +14,21 @@ from ...measurements import Measurement, with_operators
 from ...qubits._plane import Plane, collective_basis, local_basis, projectors
 from ..bellman._search import WIDEST, Choices, Lookahead, overlap
 
-ZOOM = np.array([-3, -2, -1, 1, 2, 3]) / 4
-_SCANNED = 33  # even angles over the span
+ZOOM = np.array([-3, -2, -1, 1, 2, 3]) / 4  # the angles tried around the best, in steps
+_SCANNED = 32  # even steps over the span, times `sharpness`
 _LANDMARKS = 8  # further ones, even in shift; the triplet has half as many
 
 
 def zoom_steps(step: float, rtol: float) -> Floats:
     """Ever smaller steps in θ, each a quarter of the last, until θ is known to about rtol."""
     return step / 4.0 ** np.arange(round(np.log(step / rtol) / np.log(4)))
+
+
+def sharpness(plane: Plane) -> int:
+    """1 to 4. For states far apart N has large steps, and the best θ lies in a narrow valley."""
+    rho0, rho1 = plane.root.swapaxes(1, 2) @ plane.root
+    trace_distance = np.linalg.norm(rho0 - rho1) / np.sqrt(2)
+    return 1 + int(3.5 * trace_distance)
 
 
 class FamilySearch:
@@ -41,7 +48,8 @@ class FamilySearch:
         self._plane, self._copies = plane, copies
         self._probabilities = plane.local if copies == 1 else plane.collective
         self._low, self._high = span or ((0.0, pi / 2) if copies == 1 else (-pi / 4, pi / 4))
-        even = np.linspace(self._low, min(self._high, self._low + pi / 2), _SCANNED)
+        count = _SCANNED * sharpness(plane) + 1
+        even = np.linspace(self._low, min(self._high, self._low + pi / 2), count)
         marks = [plane.one.landmarks(_LANDMARKS, min(2 * T / copies, WIDEST))]
         if copies == 2:
             marks.append(plane.triplet.landmarks(_LANDMARKS // 2, min(2 * T, WIDEST)) / 2)

@@ -10,12 +10,17 @@ from ..._arrays import Floats, Ints
 from ..._logodds import finite_shifts
 from ...measurements import Measurement, MeasurementSet, stacked
 from ...strategy import Strategy
+from ..bellman._loop import solve
 from ..bellman._problem import solved
 from ..bellman._search import Choices, Lookahead, overlap
 
-_LEADERS = 6
+_LEADERS = 6  # the best settings at one prior, which are then tried at the priors around it
+_FEW = 4 * _LEADERS  # up to this many settings, trying all is as quick
 _STRIDE = 24  # every setting is tried at least at every 24th prior,
 _SAMPLES = 96  # and at least 96 times between q = ½ and a threshold
+_BLOCK = 2**17  # look-ups at a time, which fit the cache
+_MOST_SETTINGS = 5000  # a larger set is screened first: from its strongest few settings,
+_STRONGEST, _SCREENS, _ROUGH = 20, (60, 500), 0.05  # at this many priors in turn, with this rtol
 
 
 class FiniteSearch:
@@ -36,29 +41,47 @@ class FiniteSearch:
         )
 
     def first(self) -> Choices:
-        rate = -np.log(overlap(self.all.p0, self.all.p1) + 1e-300) / self.all.copies
-        return self.all[[rate.argmax()]]
+        return self.all[[self._strength().argmax()]]
 
     def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
-        if len(self.informative) <= 4 * _LEADERS:
-            return self.all[
-                self.all[np.arange(len(self.informative))[:, None]].value(ahead).argmin(axis=0)
-            ]
+        if len(self.informative) <= _FEW:
+            every = np.arange(len(self.informative))[:, None]
+            return self.all[self.all[every].value(ahead).argmin(axis=0)]
         # Try every setting at some of the priors, and their leaders at the priors in between.
         L = ahead.ends[0]
         sampled = np.diff(L // (ahead.N.T / _SAMPLES), prepend=np.inf) != 0
         sampled[::_STRIDE] = sampled[-1] = True
-        leaders = self.leaders(Lookahead(ahead.N, *(end[sampled] for end in ahead.ends)))
+        leaders = self._leaders(Lookahead(ahead.N, *(end[sampled] for end in ahead.ends)))
         before = np.cumsum(sampled) - 1
         near = leaders[:, before], leaders[:, before + ~sampled]
         shortlist = np.concatenate([*near, *hints]).astype(int)
         best = self.all[shortlist].value(ahead).argmin(axis=0)
         return self.all[shortlist[best, np.arange(ahead.size)]]
 
-    def leaders(self, ahead: Lookahead) -> Ints:
+    def screened(self, T: float, centre: float) -> FiniteSearch:
+        """Of very many settings, only those that lead at some prior, given a rough N."""
+        if len(self.informative) <= _MOST_SETTINGS:
+            return self
+        kept = np.argsort(-self._strength())[:_STRONGEST]
+        for count in _SCREENS:
+            N = solve(self._among(kept), T, _ROUGH, centre).N
+            # The best setting changes fastest near a threshold, and the solver's nodes crowd there.
+            even = np.linspace(N.nodes[0], N.nodes[-1], count // 2)
+            L = np.union1d(even, np.quantile(N.nodes, np.linspace(0, 1, count // 2)))
+            kept = np.union1d(kept, self._leaders(Lookahead(N, L)))
+        return self._among(kept)
+
+    def _among(self, settings: Ints) -> FiniteSearch:
+        return FiniteSearch(MeasurementSet(self.informative[i] for i in settings))
+
+    def _strength(self) -> Floats:
+        """Bhattacharyya's distance per copy."""
+        return -np.log(overlap(self.all.p0, self.all.p1) + 1e-300) / self.all.copies
+
+    def _leaders(self, ahead: Lookahead) -> Ints:
         """The best few settings at each prior, found a block of settings at a time."""
         values, settings = np.empty((0, ahead.size)), np.empty((0, ahead.size), int)
-        step = max(4 * _LEADERS, 2**17 // (ahead.size * len(self.all.p0)))
+        step = max(_FEW, _BLOCK // (ahead.size * len(self.all.p0)))
         for start in range(0, len(self.informative), step):
             block = np.arange(start, min(start + step, len(self.informative)))[:, None]
             values = np.vstack([values, self.all[block].value(ahead)])

@@ -14,13 +14,18 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ...measurements import Measurement
 from ...qubits._plane import Plane, kets
-from ..bellman._search import Choices, Lookahead, overlap
-from ._families import ZOOM, family_measurement, with_kets, zoom_steps
+from ..bellman._search import WIDEST, Choices, Lookahead, overlap
+from ._families import ZOOM, family_measurement, sharpness, with_kets, zoom_steps
 from ._simplex import simplex
 
 _IDENTITY = np.array([2.0, 0.0, 0.0])
 _PROJECTIVE = np.array([0, pi / 2, pi / 4])[:, None]  # the third has no weight; it fills the basis
-_SCAN_STEP = pi / 48
+_SCAN_STEP = pi / 48  # over `sharpness`
+_LANDMARKS = 6
+_TOLERANCE = 0.01  # of rtol, in copies: the simplex ignores a smaller gain
+# A third element must gain this many tolerances at one prior, or over a range of priors, where a
+# smaller gain comes from the grid and not from the physics.
+_WORTH_A_THIRD = {1: 2, 2: 20}
 
 
 def best_triple(theta: Floats, g: Floats, tolerance: float) -> Ints:
@@ -40,36 +45,38 @@ def triple_weights(theta: Floats) -> Floats:
 
 
 class PovmSearch:
-    """A setting is three angles, followed by their weights."""
+    """A setting is three angles, followed by their weights.
+
+    The candidates are the neighbours' angles, a scan, and the angles that land exactly on a
+    threshold. Then it zooms in on the best three.
+    """
 
     def __init__(self, plane: Plane, T: float, rtol: float) -> None:
-        self._plane = plane
-        self._tolerance = rtol / 100
-        marks = plane.one.landmarks(6, min(2 * T, 30)) % (pi / 2)
-        half = np.concatenate([np.arange(0, pi / 2, _SCAN_STEP), marks])
+        self._plane, self._tolerance = plane, _TOLERANCE * rtol
+        step = _SCAN_STEP / sharpness(plane)
+        marks = plane.one.landmarks(_LANDMARKS, min(2 * T, WIDEST)) % (pi / 2)
+        half = np.concatenate([np.arange(0, pi / 2, step), marks])
         self._scan = np.concatenate([half, half + pi / 2])[:, None]
         self._scanned = plane.one(self._scan)
-        self._steps = zoom_steps(_SCAN_STEP, rtol)
+        self._steps = zoom_steps(step, rtol)
 
     def first(self) -> Choices:
         theta = self._scan[overlap(*self._plane.local(self._scan)).argmin(axis=0), 0]
         return self._choices(theta + _PROJECTIVE, np.array([[1.0], [1.0], [0.0]]))
 
     def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
-        aimed = self._plane.one.aim(ahead.gaps(self._plane.one.reach))
-        aimed = np.concatenate([aimed, aimed + pi / 2])
-        g_aimed = ahead(*self._plane.one(aimed))
-        theta = np.concatenate([hint[:3] for hint in hints])
-        scan = np.broadcast_to(self._scan, (len(self._scan), ahead.size))
-        candidates = [theta, aimed, scan]
-        costs = [ahead(*self._plane.one(theta)), g_aimed, ahead(*self._scanned)]
-        theta, g = self._solve(candidates, costs)
+        def with_cost(theta: Floats) -> Floats:
+            return np.array([theta, ahead(*self._plane.one(theta))])
+
+        angles = self._plane.one.aim(ahead.gaps(self._plane.one.reach))
+        aimed = with_cost(np.concatenate([angles, angles + pi / 2]))
+        hinted = with_cost(np.concatenate([hint[:3] for hint in hints]))
+        scanned = np.array(np.broadcast_arrays(self._scan, ahead(*self._scanned)))
+        best = self._solve(hinted, aimed, scanned)
         for step in self._steps:
-            near = np.concatenate(theta + step * ZOOM[:, None, None])
-            theta, g = self._solve(
-                [theta, aimed, near], [g, g_aimed, ahead(*self._plane.one(near))]
-            )
-        return self._simplest(ahead, theta, g, aimed, g_aimed)
+            near = np.concatenate(best[0] + step * ZOOM[:, None, None])
+            best = self._solve(best, aimed, with_cost(near))
+        return self._simplest(ahead, best, aimed)
 
     def rigid_shifts(self, used: Choices) -> Floats:
         return self._plane.one.reach
@@ -83,26 +90,22 @@ class PovmSearch:
         measurement = Measurement(1, choice.p0, choice.p1, label)
         return with_kets(measurement, self._plane, rows, theta)
 
-    def _solve(self, candidates: list[Floats], costs: list[Floats]) -> tuple[Floats, Floats]:
-        theta, g = np.concatenate(candidates), np.concatenate(costs)
-        best = best_triple(theta, g, self._tolerance), np.arange(g.shape[1])
-        return theta[best], g[best]
+    def _solve(self, *candidates: Floats) -> Floats:
+        """The best triple. Like each group of candidates, it is θ and g(θ) in one array."""
+        theta, g = both = np.concatenate(candidates, axis=1)
+        return both[:, best_triple(theta, g, self._tolerance), np.arange(g.shape[1])]
 
-    def _simplest(
-        self, ahead: Lookahead, theta: Floats, g: Floats, aimed: Floats, g_aimed: Floats
-    ) -> Choices:
+    def _simplest(self, ahead: Lookahead, triple: Floats, aimed: Floats) -> Choices:
         """The triple, unless a basis along one of its directions, or an aimed one, is as good."""
-        weights = triple_weights(theta)
-        projective = g + ahead(*self._plane.one(theta + pi / 2))
-        projective = np.vstack([projective, np.add(*np.split(g_aimed, 2))])
-        axis = np.vstack([theta, aimed])[projective.argmin(axis=0), np.arange(ahead.size)] % (
-            pi / 2
+        (theta, g), weights = triple, triple_weights(triple[0])
+        bases = np.vstack(
+            [g + ahead(*self._plane.one(theta + pi / 2)), np.add(*np.split(aimed[1], 2))]
         )
-        gain = projective.min(axis=0) - (weights * g).sum(axis=0)
-        # Over a range of priors, a smaller gain comes from the grid and not from the physics.
-        worthwhile = self._tolerance * (2 if len(ahead.ends) == 1 else 20)
+        axis = np.vstack([theta, aimed[0]])[bases.argmin(axis=0), np.arange(ahead.size)]
+        gain = bases.min(axis=0) - (weights * g).sum(axis=0)
+        worthwhile = self._tolerance * _WORTH_A_THIRD[len(ahead.ends)]
         three = (gain > worthwhile) & (weights.min(axis=0) > 0)
-        theta = np.where(three, np.sort(theta % pi, axis=0), axis + _PROJECTIVE)
+        theta = np.where(three, np.sort(theta % pi, axis=0), axis % (pi / 2) + _PROJECTIVE)
         return self._choices(theta, np.where(three, triple_weights(theta), [[1], [1], [0]]))
 
     def _choices(self, theta: Floats, weights: Floats) -> Choices:

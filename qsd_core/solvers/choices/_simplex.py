@@ -12,6 +12,8 @@ import numpy as np
 from ..._arrays import Floats, Ints
 
 _SLACK = 1e-9  # the infeasibility allowed in order to avoid tiny pivots (Harris's ratio test)
+_PIVOTS = 20  # for each constraint, at most; a few are usual
+_COMPACT_BELOW = 0.6  # copying A costs as much as a pivot, so drop finished programmes seldom
 
 
 def simplex(A: Floats, g: Floats, b: Floats, tolerance: float) -> Ints:
@@ -25,18 +27,19 @@ def simplex(A: Floats, g: Floats, b: Floats, tolerance: float) -> Ints:
     inverse = np.linalg.inv(A[:, :, :m])
     cost = g[:, :m].copy()
     active = rows = np.arange(n)
-    for _ in range(20 * m):
+    for _ in range(_PIVOTS * m):
         reduced = g - (cost[:, None] @ inverse @ A)[:, 0]
         entering = reduced.argmin(axis=1)
         improves = reduced[rows, entering] < -tolerance
         count = np.count_nonzero(improves)
         if count == 0:
             break
-        if count < 0.6 * len(rows):  # copying A costs as much as a pivot, so do it seldom
+        if count < _COMPACT_BELOW * len(rows):
             A, g, inverse, cost = A[improves], g[improves], inverse[improves], cost[improves]
             active, entering, rows = active[improves], entering[improves], rows[:count]
             improves = improves[improves]
         i, j = rows[improves], entering[improves]
+        # Column j replaces the one whose weight runs out first. B is the inverse of the basis.
         B, k = inverse[i], rows[: len(i)]
         direction = np.einsum("nij,nj->ni", B, A[i, :, j])
         weights = np.maximum(B.reshape(-1, m) @ b, 0).reshape(-1, m)

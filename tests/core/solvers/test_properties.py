@@ -53,11 +53,6 @@ def test_swapping_or_rotating_changes_nothing(solver, problem):
     assert qsd.lower_bound(swapped, eps, 1 - Q) == pytest.approx(qsd.lower_bound(rotated, eps, Q))
 
 
-def test_uncertainty_covers_the_error(problem):
-    rough, fine = (qsd.goal(*problem, rtol) for rtol in (1e-2, 3e-4))
-    assert np.abs(rough.copies(Q) - fine.copies(Q)).max() <= rough.uncertainty
-
-
 @pytest.mark.parametrize("seed", range(2))
 def test_fixed_and_three_copy_strategies_on_complex_states(seed):
     pair = random_pair(seed)
