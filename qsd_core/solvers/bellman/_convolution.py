@@ -28,7 +28,7 @@ from ._search import Curve, typical_shift
 _FEWEST_BRANCHES = 15  # outcomes × uses in a run
 _LEAST_T = 0.1  # any closer, and the grid is nearly all padding
 _CELLS_IN_JUMP = 10  # a cell is rtol/10 wide, and a jump is blurred over a few
-_BLURRED = 0.5  # of rtol: what small jumps can hide, which both grids blur
+_BLURRED = 0.8  # of rtol: what small jumps can hide, which both grids blur
 _MOST_CELLS = 600_000  # padding included; about 100 MB
 _PADDING = 16.0  # in L, against the FFT's wrapping round: influence falls like e^(−L/2)
 _LIKELIEST = 4  # outcomes, whose shifts the cells are fitted to

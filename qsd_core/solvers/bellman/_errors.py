@@ -6,14 +6,14 @@ import warnings
 
 import numpy as np
 
-from ..._arrays import Floats, Ints
+from ..._arrays import Floats, Ints, Mask
 from ._chain import Chain
 from ._search import Curve
 
 # The first two parts are measured on the coarse grid, and the fine one keeps at most these shares:
 _UNSETTLED_LEFT = 0.3  # policy iteration converges fast
 _SUMMED_LEFT = 0.4  # a quarter where N is smooth, and more where it is not
-_SEARCH_LOSS = 0.1  # of rtol: the searches stop a little short of the best angle
+_SEARCH_LOSS = 0.2  # of rtol: the searches stop a little short of the best angle
 _AIM = 0.55  # of the allowed error, for the next grid; aiming higher takes more rounds
 _MOST_PIECES = 6  # of a cell in one round, since its estimate is rough
 _MOST_PIECES_AT_KINK = 24
@@ -42,12 +42,17 @@ class Errors:
     unsettled   what a further search gained (`swept` are its values), summed over a run
     summed      what interpolation misses, summed over a run with its sign, so that ripples cancel
     inside      how far off N may be within the cells beside the node
+
+    `steps` marks cells where one rigid measurement may make N a staircase, which can look smooth.
     """
 
-    def __init__(self, chain: Chain, coarse: Curve, swept: Floats, fine: Curve, rtol: float):
+    def __init__(
+        self, chain: Chain, coarse: Curve, swept: Floats, fine: Curve, steps: Mask, rtol: float
+    ):
         self.N = np.minimum(coarse.values, fine.values[::2])
         self._chain, self._allowed = chain, rtol * self.N
         self._missed, self._inside = _roughness(fine, jump_width(fine.T, rtol))
+        self._inside = np.maximum(self._inside, steps * np.abs(np.diff(fine.values[::2])) / 2)
         self._summed = np.abs(chain.total(chain.next_step(self._missed), rough=True))
         unsettled = chain.total(np.abs(coarse.values - swept), rough=True)
         inside = np.maximum(np.append(self._inside, 0), np.append(0, self._inside))

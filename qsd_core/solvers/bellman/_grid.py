@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._arrays import Floats, Ints
-from ..._logodds import slack
-from ._search import WIDEST, Search, typical_shift
+from ..._arrays import Floats, Ints, Mask
+from ..._logodds import finite_shifts, slack
+from ._search import WIDEST, Choices, Search, typical_shift
 
 CERTAIN = 300.0
 """Stands for T = ∞ at ε = 0: only an outcome that rules a state out gets this far."""
@@ -65,7 +65,7 @@ class Jumps:
 
     def __init__(self, T: float, centre: float, shifts: Floats, most: int) -> None:
         self._slack = slack(T)
-        edge = T - self._slack
+        self._rigid, edge = self._keys(np.append(shifts, 0)), T - self._slack
         shifts = shifts[(np.abs(shifts) > self._slack) & (np.abs(shifts) < 2 * T)]
         shifts = np.array(list(self._by_key(shifts).values()))
         front = np.array([-edge, edge])
@@ -77,6 +77,12 @@ class Jumps:
             front, found = np.array(list(new.values())), found | new
         self.complete = len(front) == 0
         self._places = centre + np.array(list(found.values()))
+
+    def hidden(self, nodes: Floats, used: Choices) -> Mask:
+        """The cells that use only rigid shifts, and have a listed jump with no nodes on it yet."""
+        rigid = np.isin(self._keys(finite_shifts(used.p0, used.p1)), self._rigid).all(axis=0)
+        counts = np.diff(np.searchsorted(np.sort(self._places), nodes))
+        return rigid & (counts > 0) & (np.diff(nodes) > self._slack)
 
     def added(self, grid: Floats, old: Floats, marked: Ints) -> Floats:
         """`grid` with every jump if all are known, or the first in each marked cell of `old`."""
@@ -92,7 +98,9 @@ class Jumps:
         grid = np.sort(np.concatenate([grid[beyond == short], *sides]))
         return grid[np.diff(grid, append=np.inf) > 0.1 * self._slack]
 
+    def _keys(self, places: Floats) -> Floats:
+        """Equal for places that differ only by rounding."""
+        return np.round(places / (0.1 * self._slack))
+
     def _by_key(self, places: Floats) -> dict[float, float]:
-        """One of each group of places that differ only by rounding."""
-        keys = np.round(places / (0.1 * self._slack))
-        return dict(zip(keys.tolist(), places.tolist(), strict=True))
+        return dict(zip(self._keys(places).tolist(), places.tolist(), strict=True))

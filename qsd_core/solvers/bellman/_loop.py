@@ -24,7 +24,7 @@ _MOST_NODES = 60_000  # a few hundred megabytes
 _MOST_ROUNDS = 40
 _PLAIN_ROUNDS = 3  # most problems need no more, and the others have narrow valleys (see `_spread`)
 _MOST_WINNERS = 200  # with more, the whole policy is still moving, and a round does as well
-_JUMPS_LISTED = (100, 300, 2000)  # in the first rounds; a long list is slow, and seldom needed
+_JUMPS_LISTED = (20, 300, 2000)  # in the first rounds; a long list is slow, and seldom needed
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,12 @@ def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solutio
             choices, values = _spread(search, coarse.N, halved, choices, values, rtol / 4)
         fine, _ = priced(T, halved, choices, values)
 
-        errors = Errors(chain, coarse.N, values[::2], fine.N, rtol)
-        if (errors.total <= rtol * errors.N).all() or len(nodes) > _MOST_NODES:
-            break
         if done < len(_JUMPS_LISTED):
             jumps = Jumps(T, centre, search.rigid_shifts(choices), _JUMPS_LISTED[done])
+        steps = jumps.hidden(nodes, choices[1::2])
+        errors = Errors(chain, coarse.N, values[::2], fine.N, steps, rtol)
+        if (errors.total <= rtol * errors.N).all() or len(nodes) > _MOST_NODES:
+            break
         pieces = errors.pieces(kinks=done > 0)
         finer = jumps.added(subdivided(nodes, pieces)[0], nodes, np.flatnonzero(pieces > 1))
         if len(finer) > len(nodes):
