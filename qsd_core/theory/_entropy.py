@@ -80,7 +80,7 @@ def _measured(R: Floats, S: Floats) -> float:
         gradient = U @ (rotated * _exp_slopes(values)) @ U.T - rho
         return np.diag(rotated) @ np.exp(values) - np.sum(rho * H) - 1, (gradient / scale).ravel()
 
-    best = minimize(loss, np.zeros(rho.size), jac=True, method="BFGS", options={"gtol": 1e-8})
+    best = minimize(loss, np.zeros(rho.size), jac=True, method="BFGS", options={"gtol": 1e-6})
     return float(-best.fun * weight)
 
 
