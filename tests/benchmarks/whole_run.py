@@ -1,0 +1,43 @@
+"""`python run_all.py`, beside version 0.1.0 in the same run."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks.measuring import head, row, seconds, timed_command
+from tests.support.states import ROOT
+
+FIRST_RELEASE = "3311483"
+OPTIONS = {"the paper's values": [], "ten times the simulated runs": ["-p", "runs", "10000000"]}
+
+
+def wall_time(root, options):
+    with tempfile.TemporaryDirectory() as out:
+        command = [sys.executable, "run_all.py", "--out", out, *options]
+        return timed_command(command, cwd=root, env={**os.environ, "PYTHONPATH": str(root)})[0]
+
+
+def unpacked(folder):
+    """The first release in `folder`, or None if there is no git or no history."""
+    archive = Path(folder, "old.zip")
+    command = ["git", "archive", "-o", archive, FIRST_RELEASE]
+    if not shutil.which("git") or subprocess.run(command, cwd=ROOT).returncode:
+        return None
+    shutil.unpack_archive(archive, folder)
+    return folder
+
+
+def run_all():
+    head("`python run_all.py`, by the clock", "Now", "Version 0.1.0", "Faster by")
+    with tempfile.TemporaryDirectory() as folder:
+        old_root = unpacked(folder)
+        for name, options in OPTIONS.items():
+            now = wall_time(ROOT, options)
+            if old_root:
+                old = wall_time(old_root, options)
+                row(name, seconds(now), seconds(old), f"{old / now:.1f} times")
+            else:
+                row(name, seconds(now), "not in this clone", "")
