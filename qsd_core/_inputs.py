@@ -88,7 +88,7 @@ def by_outcome(
     listed = [keys for values, keys in ((first, a), (second, b)) if not has_labels(values)]
     if any(len(keys) != len(names) for keys in (*listed, given or names)):
         raise ValueError(f"{name} must have the same outcomes for both states; {found}")
-    if len({key.casefold() for key in names}) < len(names) and a.keys() != b.keys():
+    if {key.casefold() for key in a.keys() - b} & {key.casefold() for key in b.keys() - a}:
         raise ValueError(f"{name} must spell each outcome in one way for both states; {found}")
     if a and b and not a.keys() & b.keys():
         if len(a) == len(b) > 1 and not isinstance(first, Mapping):  # two slices of one table

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 import warnings
 from collections.abc import Iterable, Sequence
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -41,22 +41,24 @@ def tally(label: str, both: Any) -> tuple[Floats, list[str]]:
 
 def without_totals(label: str, data: Floats, outcomes: Sequence[str]) -> tuple[Floats, list[str]]:
     """Leave out an outcome that is named like a total, and is the sum of the others."""
-    halves = data.sum(axis=1, keepdims=True) / 2
-    adds_up = (np.abs(data - halves) <= 1e-3 * halves).all(axis=0) & (len(outcomes) > 2)
-    named = np.array([bool(TOTAL.fullmatch(outcome)) for outcome in outcomes], bool)
-    for outcome in compress(outcomes, named & ~adds_up):
-        if re.search("total|shots", outcome, re.I):
-            raise ValueError(f"{outcome!r} in {label!r} is not the sum of the other outcomes")
-    if len(outcomes) > 2 and adds_up[-1] and not named[-1]:
-        problem = f"the outcome {outcomes[-1]!r} of {label!r} equals the sum of the others"
-        warnings.warn(f"{problem}; if it is their total, name it total", stacklevel=2)
-    kept = ~(named & adds_up)
-    return data[:, kept], list(compress(outcomes, kept))
+    if len(outcomes) < 3 or are_frequencies(data):  # these leave no room for a total
+        return data, list(outcomes)
+    rows, kept = data.tolist(), list(range(len(outcomes)))
+    for k, outcome in enumerate(outcomes):
+        named = TOTAL.fullmatch(outcome)
+        if named or k == len(outcomes) - 1:  # without such a name, only the last is suspected
+            adds_up = all(math.isclose(2 * row[k], sum(row), rel_tol=1e-3) for row in rows)
+            if named and adds_up:
+                kept.remove(k)
+            elif named or adds_up:
+                doubt = f"{outcome!r} of {label!r} is read as an outcome"
+                warnings.warn(f"{doubt}; a total must be named so, and add up", stacklevel=2)
+    return data[:, kept], [outcomes[k] for k in kept]
 
 
 def are_frequencies(data: Floats) -> bool:
     """Whether these are fractions that sum to about 1, which a pseudocount would swamp."""
-    return bool((np.abs(data.sum(axis=1) - 1) < 0.05).all() and (data % 1).any())
+    return all(abs(sum(row) - 1) < 0.05 for row in data.tolist()) and bool((data % 1).any())
 
 
 def warn_if_thin(measurements: Iterable[Any]) -> None:

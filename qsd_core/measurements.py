@@ -154,7 +154,8 @@ def estimated(
         warnings.warn("counts that sum to 1 are taken as exact probabilities", stacklevel=2)
         p0, p1 = data / data.sum(axis=1, keepdims=True)
         return Measurement(copies, p0, p1, label, outcomes)
-    data = np.where(np.abs(data - data.round()) < ROUNDING, data.round(), data)
+    whole = np.rint(data)
+    data = np.where(abs(data - whole) < ROUNDING, whole, data)
     return counted(copies, data, label, outcomes, pseudocount)
 
 
@@ -196,13 +197,12 @@ def stacked(rows: Sequence[Floats]) -> Floats:
 
 
 def _distribution(name: str, p: Any) -> Floats:
-    array = as_array(name, p)
-    total = array.sum().real
-    strays = np.abs(array - np.maximum(array.real, 0))  # negative and imaginary parts
-    if array.ndim != 1 or not abs(total - 1) <= 1e-6 or strays.max() > ROUNDING:
-        raise ValueError(f"{name} must be non-negative and sum to 1; got {array.tolist()!r:.200}")
-    array = np.maximum(array.real, 0)
-    array /= array.sum()
+    given = p if type(p) is np.ndarray and p.dtype == float else as_array(name, p)
+    array = np.maximum(given.real, 0)  # rounding may leave negative or imaginary parts
+    total = array.sum()
+    if array.ndim != 1 or not abs(total - 1) <= 1e-6 or abs(given - array).max() > ROUNDING:
+        raise ValueError(f"{name} must be non-negative and sum to 1; got {given.tolist()!r:.200}")
+    array /= total
     array.flags.writeable = False
     return array
 

@@ -69,9 +69,8 @@ def read_counts_for(
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     for other, numbers in others:
-        N, other_N = (
-            _mean(m, eps, q) for m in (result, _measurements(found, numbers, pseudocount))
-        )
+        rival = _measurements(found, numbers, pseudocount)
+        N, other_N = _mean(result, eps, q), _mean(rival, eps, q)
         warnings.warn(
             f"the numbers are ambiguous: with the decimal mark {mark!r}, which was used, the mean "
             f"copies at eps = {eps} are {N}, and with {other!r} they are {other_N}; {FLAG}",

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from .._tallies import TOTAL
-from ._cells import TITLE_LINES, Cell, Grid, Row, header_rank, is_number
+from ._cells import TITLE_LINES, Cell, Grid, Row, header_rank, is_number, standard_name
 from ._tables import COUNTS, STATES, Table, are_headings, contents, from_columns, matches
 
 _NEEDED = "setting, outcome, and either count_0 and count_1 or p_0 and p_1"
@@ -82,7 +82,7 @@ def _rows(grid: Grid, column: int, at: Sequence[int]) -> Table:
     top, outcomes = _header(grid.rows[: min(at)], column, width)
     width = len(outcomes)
     words = [k for k in map(str, outcomes) if not re.search(r"\d", k) and not TOTAL.fullmatch(k)]
-    if 0 < len(words) < width / 2:
+    if 0 < len(words) < width / 2 or any(map(standard_name, words)):
         warnings.warn(f"the columns {words} are read as outcomes", stacklevel=2)
     first, second = ((cells + [""] * width)[column + 1 :][:width] for cells in rows)
     columns = {"outcome": outcomes, "count_0": first, "count_1": second}
@@ -101,6 +101,8 @@ def _header(above: Sequence[Row], column: int, width: int) -> Row:
         corner, *labels = _trimmed(cells)[column:] or [""]
         if len(labels) >= width and STATES.match(str(corner)):
             found.append((0, (line, labels)))
+        elif len(labels) > 1 and STATES.match(str(corner)):  # the rows have too many cells
+            found.append((2, (line, labels + [""] * (width - len(labels)))))
         elif is_number(corner) or "" in labels or not are_headings(labels):
             continue
         elif len(labels) == width:

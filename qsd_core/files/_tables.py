@@ -12,6 +12,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from .._inputs import label_of
@@ -46,6 +47,7 @@ class Table:
         return ValueError(f"{self.place(row, column)}: {problem}")
 
 
+@lru_cache(1024)
 def tidy(cell: Cell) -> str:
     """The cell as text, in one form for all the ways to write the same letters and spaces."""
     return unescaped(unicodedata.normalize("NFC", label_of(cell)).translate(_SPACES))

@@ -147,8 +147,11 @@ def test_what_surrounds_several_settings(read, content):
 def test_names_that_only_sound_like_totals_are_kept(read):
     rows = [HEADER, ["total", 1, "sum", 970, 80], ["total", 1, "difference", 30, 920]]
     assert settings(read(text(rows))) == {("total", 1): COUNTS}
-    with pytest.warns(UserWarning, match="'Razem'.*equals the sum"):
-        read(COLUMNS + "Razem,1000,1000", hypotheses=STATES)
+    (m,) = read("outcome,p_0,p_1\nnone,0.4,0.1\nsome,0.1,0.4\nall,0.5,0.5")
+    assert m.outcomes == ("none", "some", "all")
+    for doubtful in "Razem,1000,1000", "total,1000,1200":
+        with pytest.warns(UserWarning, match="read as an outcome"):
+            assert len(read(COLUMNS + doubtful, hypotheses=STATES)[0].outcomes) == 3
     with pytest.warns(UserWarning, match="'seconds'. are read as outcomes"):
         read("ion,seconds,0,1\ndark,60,970,30\nbright,60,80,920", hypotheses=STATES)
 
@@ -239,7 +242,7 @@ def test_probabilities_are_not_taken_for_counts(read):
         (COLUMNS.replace("970,80", "NA,NA") + "x,5,5", STATES, "line 2, column 2 .*number"),
         (COLUMNS.replace("970", "97%"), STATES, "line 2, column 2 .*number"),
         (COLUMNS.replace("80", "80,5").replace("920", "920,5"), STATES, "quotes"),
-        (COLUMNS + "Total,1000,1200", STATES, "not the sum"),
+        (ROWS.replace("970", "9,700").replace("920", "9,200"), STATES, "line 1, column 4"),
         (COLUMNS + ",5,5", STATES, "line 4, column 1 .*empty"),
         (COLUMNS, ("dark", "Dark"), "found no columns"),
         (COLUMNS, "dark", "two different names"),
