@@ -16,8 +16,8 @@ from ._parameters import PAPER, Values, changed, pair_of
 Painter = Callable[[Any], Any]  # takes an Axes
 Panels = Mapping[str, Callable[..., Any]]
 
-ACCURATE = 1e-3  # the rtol of stills and saved figures,
-ROUGH = 2e-2  # of a live picture at rest,
+ACCURATE = 1e-3  # the rtol of finished pictures,
+ROUGH = 2e-2  # of a live one just after a move,
 DRAFT = 0.2  # and of one whose slider is moving
 
 STATES = {"s", "x", "d0", "d1"}

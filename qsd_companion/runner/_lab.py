@@ -71,7 +71,7 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
         ours.append("--allow-root")
     with tempfile.TemporaryDirectory() as scratch:
         _register_kernel(Path(scratch))
-        _silence_news(Path(scratch))
+        _quieten(Path(scratch))
         LabApp.launch_instance([*ours, *options])
     return 0
 
@@ -131,8 +131,9 @@ def _register_kernel(scratch: Path) -> None:
     os.environ["JUPYTER_PATH"] = put_first(str(scratch), "JUPYTER_PATH")
 
 
-def _silence_news(scratch: Path) -> None:
-    """JupyterLab's question about news would cover the first picture."""
-    page = {"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": True}}
+def _quieten(scratch: Path) -> None:
+    """The question about news would cover the first picture, and the busy icon slows a drag."""
+    plugins = "apputils-extension:announcements", "application-extension:faviconbusy"
+    page = {"disabledExtensions": {f"@jupyterlab/{plugin}": True for plugin in plugins}}
     write_atomically(scratch / "labconfig/page_config.json", json.dumps(page))
     os.environ["JUPYTER_CONFIG_PATH"] = put_first(str(scratch), "JUPYTER_CONFIG_PATH")

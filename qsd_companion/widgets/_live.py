@@ -1,7 +1,8 @@
 """Sliders beside one picture, which follows them.
 
 Each move starts the same sequence, and ends the one before: a coarse picture at once, a finer one
-when the slider rests, then the axes if the curves have outgrown them, and last the slow parts.
+when the slider rests, then the axes if the curves have outgrown them, and last the slow parts
+and the full accuracy.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ import ipywidgets as widgets
 
 from qsd_core import lower_bound
 
-from .._panels import DRAFT, ROUGH, STATES, Painter, Panels, needs, painters, slow_parts
+from .._panels import ACCURATE, DRAFT, ROUGH, STATES, Painter, Panels, needs, painters, slow_parts
 from .._parameters import PAPER, PARAMETERS, Values, pair_of, reference
 from ..figures._screen import Screen
 from ._background import rehearse
@@ -26,6 +27,7 @@ from ._faults import explanation
 _REST = 0.25  # seconds without a move before the picture is refined,
 _SETTLE = 0.7  # and how many more before the axes may change
 _MOST_COPIES = 2000  # states whose lower bound is higher would stall a slider
+_ACCURACY = {DRAFT: "Coarse while moving.", ROUGH: "Refining…", ACCURATE: ""}
 
 
 class Live:
@@ -68,11 +70,11 @@ class Live:
 
     def _first_picture(self) -> None:
         usual = {**self._start, **self._usual()}
-        self._draw(self._screen.whole, usual, ROUGH, slow=usual == self._start)
+        self._draw(self._screen.whole, usual, ACCURATE, slow=usual == self._start)
         self._screen.keep_as_ghost()
         if usual != self._start:
             self._screen.release_axes()
-            self._draw(self._screen.whole, self._start, ROUGH, slow=True)
+            self._draw(self._screen.whole, self._start, ACCURATE, slow=True)
 
     def _usual(self) -> dict[str, Any]:
         """The paper's value for each slider, or else our default, or else the notebook's."""
@@ -95,17 +97,18 @@ class Live:
         if dragged:
             self._draw(self._screen.quick, values, DRAFT)
             await asyncio.sleep(_REST)
-        await self._prepare(values, slow=False)
+        await self._prepare(values, ROUGH, slow=False)
         if dragged:
             self._draw(self._screen.quick, values, ROUGH)
             await asyncio.sleep(_SETTLE)
-        if self._draw(self._screen.whole, values, ROUGH) and self._has_slow_parts:
-            await self._prepare(values, slow=True)
-            self._draw(self._screen.whole, values, ROUGH, slow=True)
+        unfinished = self._has_slow_parts or "rtol" in needs(self._panels)
+        if self._draw(self._screen.whole, values, ROUGH) and unfinished:
+            await self._prepare(values, ACCURATE, slow=True)
+            self._draw(self._screen.whole, values, ACCURATE, slow=True)
 
-    async def _prepare(self, values: Values, slow: bool) -> None:
+    async def _prepare(self, values: Values, rtol: float, slow: bool) -> None:
         try:
-            await rehearse(self._painters(values, ROUGH, slow).values())
+            await rehearse(self._painters(values, rtol, slow).values())
         except ValueError:  # drawing reports it
             pass
 
@@ -118,7 +121,7 @@ class Live:
             with warnings.catch_warnings(record=True) as caught:
                 picture = how(self._painters(values, rtol, slow), stale)
             remarks = [self._remark(values, rtol, stale), *(str(w.message) for w in caught)]
-            text, drawn = " ".join(dict.fromkeys(remarks)), True
+            text, drawn = " ".join(dict.fromkeys(remarks)).strip(), True
         except Exception as error:
             text, drawn = explanation(error), False
             picture = self._screen.explain(text)
@@ -147,7 +150,7 @@ class Live:
         if self._screen.shows_ghost:
             remarks.append(f"Grey: the {'paper’s' if self._from_paper else 'starting'} values.")
         if "rtol" in needs(self._panels):
-            remarks.append("Coarse while moving." if rtol == DRAFT else f"Solved to {rtol:.0%}.")
+            remarks.append(_ACCURACY[rtol])
         if stale:
             remarks.append("Faded: out of date, and being solved…")
         return " ".join(remarks)

@@ -83,7 +83,7 @@ class LiveGame(Live):
         self._clicks.append(move)
         self.moved(False)
 
-    async def _prepare(self, values: Values, slow: bool) -> None:
+    async def _prepare(self, values: Values, rtol: float, slow: bool) -> None:
         """A game changes as it is played, so no other thread may touch it."""
 
     def _painters(self, values: Values, rtol: float, slow: bool) -> dict[str, Painter]:

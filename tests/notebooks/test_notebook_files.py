@@ -1,12 +1,13 @@
 """The committed notebooks have one shape: the picture, the argument, exercises, and checks."""
 
 import re
+from symtable import symtable
 
 import pytest
 
 from qsd_companion._parameters import PAPER, PARAMETERS, changed
 from qsd_companion.runner._notebooks import READING_ORDER, notebooks
-from tests.support.notebooks import cells
+from tests.support.notebooks import cells, code, is_live
 from tests.support.states import ROOT
 
 pytestmark = pytest.mark.parametrize("name", READING_ORDER)
@@ -57,3 +58,18 @@ def test_visible_code_is_short_and_folded_code_says_what_it_holds(name):
 def test_it_ends_with_exercises_and_folded_checks(name):
     assert "".join(map(source, cells(name))).count("<summary>Answer") >= 2
     assert "assert" in source(cells(name)[-1]) and folded(cells(name)[-1])
+
+
+def globals_read(scope):
+    for inner in scope.get_children():
+        yield from (symbol.get_name() for symbol in inner.get_symbols() if symbol.is_global())
+        yield from globals_read(inner)
+
+
+def test_no_later_cell_rebinds_what_a_live_picture_may_read(name):
+    read, in_use = set(), set()
+    for text in code(name):
+        scope = symtable(text, name, "exec")
+        assert not in_use & {s.get_name() for s in scope.get_symbols() if s.is_assigned()}
+        read |= set(globals_read(scope))
+        in_use |= read if is_live(text) else set()

@@ -63,6 +63,8 @@ def open_notebook(page, server, name):
     page.goto(f"{server['url']}lab/workspaces/{name}/tree/{file}?token={server['token']}")
     page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
     page.wait_for_timeout(500)
+    if page.locator("#filebrowser").is_visible():  # `qsd lab` closes it in the usual workspace
+        page.keyboard.press("Control+b")
 
 
 def choose(page, menu, item):
@@ -88,7 +90,7 @@ def dial(panel, symbol):
 
 def settled(panel):
     """Wait until the picture has been refined, and has not changed for a while."""
-    panel.locator(".qsd-status").filter(has_not_text=re.compile("Coarse|Faded")).wait_for()
+    panel.locator(".qsd-status").filter(has_not_text=re.compile("Coarse|Refining|Faded")).wait_for()
     panel.locator(".qsd-picture").evaluate(
         """async image => {
             for (let last; last !== image.src; await new Promise(done => setTimeout(done, 1200)))

@@ -54,31 +54,29 @@ def first_reaction(live):
     LOOP.run_until_complete(asyncio.sleep(0))
 
 
-def live_panels(name):
-    """Run the notebook's code as far as its last live panel, and return them all."""
-    texts = code(name)
-    last = max((i for i, text in enumerate(texts) if is_live(text)), default=-1)
-    found, namespace = [], {}
+@cache
+def _run(name):
+    """Run all of a notebook, without drawing. Returns its variables, and its calls of `live`."""
+    namespace, calls = {}, []
 
     def collector(kind):
-        return lambda sheet, **panels: found.append(made_live(sheet, panels, kind))
+        return lambda sheet, **panels: calls.append((sheet, panels, kind))
 
-    with patch.multiple(
-        Sheet, live=collector(_live.Live), play=collector(LiveGame), show=lambda *_, **__: None
-    ):
-        for text in texts[: last + 1]:
-            exec(text, namespace)
-    return found
-
-
-@cache
-def variables(name):
-    """What a notebook has defined by its end. Nothing is drawn."""
-    namespace = {}
-    with patch.multiple(Sheet, live=DEFAULT, play=DEFAULT, show=DEFAULT, save=DEFAULT):
+    live, play = collector(_live.Live), collector(LiveGame)
+    with patch.multiple(Sheet, live=live, play=play, show=DEFAULT, save=DEFAULT):
         for text in code(name):
             exec(text, namespace)
-    return SimpleNamespace(**namespace)
+    return SimpleNamespace(**namespace), calls
+
+
+def variables(name):
+    """What a notebook has defined by its end."""
+    return _run(name)[0]
+
+
+def live_panels(name):
+    """The live pictures as they are after Run All, when later cells may have reused a name."""
+    return [made_live(*call) for call in _run(name)[1]]
 
 
 def says(name, *phrases):
