@@ -24,7 +24,7 @@ REFINED_AFTER = 250  # ms; a picture that comes later than this after another is
 
 
 def drag(panel, symbol):
-    """The pictures a second during one drag, and the ms from its last move to that move's picture."""
+    """The pictures a second during one drag, and the ms from its last move to its picture."""
     x, y, track = lab.grab(panel, symbol)
     panel.evaluate(RECORD)
     direction = 1 if x < track["x"] + track["width"] / 2 else -1
