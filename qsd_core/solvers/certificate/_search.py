@@ -14,7 +14,8 @@ from ._blocks import Block
 from ._check import Certificate, holds
 
 _RTOL = 1e-3  # the share of the bound that interpolation may lose
-_FEWEST_NODES, _MOST_NODES = 250, 1500  # the check takes a time that grows as their square
+_FEWEST_NODES = 250  # on fewer, a kink in W can make a halving seem to gain nothing
+_MOST_NODES = 1000  # before a last halving; the check takes a time that grows as their square
 _FARTHEST = 34  # the log-odds beyond which doubles cannot tell q from 1
 _MARGIN = 1e-6  # copies given away at each step, so that rounding cannot fail the check
 
@@ -29,7 +30,9 @@ def certify(pair: StatePair, eps: float, q: float, max_copies: int = 1) -> Certi
     Y: dict[int, Matrix] = {n: np.array([-np.eye(2**n)] * 2) / 8 for n in range(1, most + 1)}
     proof = Certificate(0.0, 0.0, np.array([0.0, 1.0]), np.zeros(2), Y)  # N ≥ 0 always holds
     if min(q, 1 - q) > (aim := max(eps, _checks.SMALLEST_EPS)):
-        proof = max(proof, _Risk(pair, aim, q, most).repaired(eps), key=lambda each: each.bound)
+        risk = _Risk(pair, aim, q, most)
+        risk.solve()
+        proof = max(proof, risk.repaired(eps), key=lambda each: each.bound)
     if not holds(proof, pair.rho0, pair.rho1, eps, q):
         raise ArithmeticError(f"the certificate found for {pair} failed its check")
     return proof
@@ -46,8 +49,11 @@ class _Risk:
         nodes = np.r_[0, expit(L[np.abs(L) < 12 - np.log(eps)]), 1]  # past any threshold
         self.move(nodes, np.zeros(len(nodes), int))
         self.evaluate(1 * (np.minimum(nodes, 1 - nodes) > eps))
+
+    def solve(self) -> None:
+        """Find λ and W on each set of nodes in turn, and W alone, with care, on the last."""
         gain, bound = np.inf, self.best_penalty()
-        while self.refine() < _MOST_NODES * 2 / 3:
+        while self.refine() < _MOST_NODES:
             if gain < 12 * _RTOL * bound and np.count_nonzero(self.copies) > _FEWEST_NODES:
                 break  # halving quarters the loss, so a twelfth of the last gain is now left
             gain = self.best_penalty() - bound
