@@ -12,7 +12,7 @@ CERTAIN = 300.0
 """Stands for T = ∞ at ε = 0: only an outcome that rules a state out gets this far."""
 
 _EVEN_CELLS = 64, 4000  # the fewest and the most
-_DRAFT = 0.01  # from this rtol up, half the fewest will do
+_DRAFT = 0.05  # from this rtol up, half the fewest will do
 _MOST_PIECES = 100  # of one of those cells, for the weakest measurements
 _FIRST_JUMPS = 20
 _MOST_REACHED = 100_000  # candidates for jumps, at one number of shifts

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Ints, Mask
 from ..._logodds import slack
 from ._chain import Chain
 from ._errors import Errors, stated_error
@@ -22,7 +22,8 @@ from ._search import NEIGHBOURS, Choices, Curve, Lookahead, Search, best_in_batc
 
 _MOST_NODES = 60_000  # a few hundred megabytes
 _MOST_ROUNDS = 40
-_PLAIN_ROUNDS = 3  # most problems need no more, and the others have narrow valleys (see `_spread`)
+_PLAIN_ROUNDS = 3  # most problems need no more; later ones work only where trouble remains
+_NEGLIGIBLE = 0.25  # of rtol: a change of N that does not call for a new search
 _MOST_WINNERS = 200  # with more, the whole policy is still moving, and a round does as well
 _JUMPS_LISTED = (20, 300, 2000)  # in the first rounds; a long list is slow, and seldom needed
 
@@ -35,25 +36,38 @@ class Solution:
     choices: Choices
     uncertainty: float = np.inf
 
+    def among(self, nodes: Mask) -> Solution:
+        """The solution at some of its nodes."""
+        N = Curve(self.N.T, self.N.nodes[nodes], self.N.values[nodes])
+        return Solution(N, self.choices[nodes])
+
 
 def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solution:
     """Solve Eq. 1 for the thresholds centre ± T, to within rtol·N at every prior."""
     nodes = starting_grid(search, T, centre, rtol)
-    known, _ = repeated(search, T, nodes)
+    known, settled = repeated(search, T, nodes)[0], None
     for done in range(_MOST_ROUNDS):
-        coarse, chain = priced(T, nodes, *improved(search, known, nodes))
+        # Choose, and price: on the grid, and on the halved grid.
+        coarse, chain = priced(T, nodes, *improved(search, known, nodes, settled, rtol))
         halved, _ = subdivided(nodes, np.full(len(nodes) - 1, 2))
-        choices, values = improved(search, coarse, halved)
+        choices, values = improved(search, coarse, halved, settled, rtol)
         if done >= _PLAIN_ROUNDS:
-            choices, values = _spread(search, coarse.N, halved, choices, values, rtol / 4)
+            ahead = Lookahead(coarse.N, halved)
+            choices, values = _spread(search, ahead, choices, values, _NEGLIGIBLE * rtol)
         fine, _ = priced(T, halved, choices, values)
 
+        # Good enough?
         if done < len(_JUMPS_LISTED):
             jumps = Jumps(T, centre, search.rigid_shifts(choices), _JUMPS_LISTED[done])
         steps = jumps.hidden(nodes, choices[1::2])
         errors = Errors(chain, coarse.N, values[::2], fine.N, steps, rtol)
         if (errors.total <= rtol * errors.N).all() or len(nodes) > _MOST_NODES:
             break
+
+        # If not, go on with more nodes where the error arises.
+        if done + 1 >= _PLAIN_ROUNDS:
+            calm = np.interp(halved, nodes, errors.total / errors.N) < 2 * _NEGLIGIBLE * rtol
+            settled = fine.among(calm)
         pieces = errors.pieces(kinks=done > 0)
         finer = jumps.added(subdivided(nodes, pieces)[0], nodes, np.flatnonzero(pieces > 1))
         if len(finer) > len(nodes):
@@ -63,15 +77,22 @@ def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solutio
     return Solution(fine.N, choices, stated_error(errors.total, errors.N, rtol))
 
 
-def improved(search: Search, known: Solution, nodes: Floats) -> tuple[Choices, Floats]:
-    """The right-hand side of Eq. 1 at `nodes`: the best measurements, and their values."""
-    above = np.searchsorted(known.N.nodes, nodes)
-    hints = [known.choices.setting[:, i] for i in (above, np.maximum(above - 1, 0))]
-    found, held = best_in_batches(search, known.N, [nodes], hints), known.choices[above]
-    # A search of a jagged landscape may not find its last answer again, and would then cycle.
-    ahead = Lookahead(known.N, nodes)
-    new, old = found.value(ahead), held.value(ahead)
-    return held.replaced(new <= old, found[new <= old]), np.minimum(new, old)
+def improved(
+    search: Search, known: Solution, nodes: Floats, settled: Solution | None = None, rtol: float = 0
+) -> tuple[Choices, Floats]:
+    """The right-hand side of Eq. 1 at `nodes`: the best measurements, and their values.
+
+    The nodes of `settled` are searched again only if their value has moved by a share of rtol.
+    """
+    above, ahead = np.searchsorted(known.N.nodes, nodes), Lookahead(known.N, nodes)
+    held, at = known.choices[above], np.arange(len(nodes))
+    if settled:
+        _, here, there = np.intersect1d(nodes, settled.N.nodes, return_indices=True)
+        held = held.replaced(here, settled.choices[there])
+        moved = held.value(ahead)[here] / settled.N.values[there] - 1
+        at = np.delete(at, here[np.abs(moved) < _NEGLIGIBLE * rtol])
+    hints = [known.choices.setting[:, i] for i in (above[at], np.maximum(above[at] - 1, 0))]
+    return _bettered(search, ahead, held, at, hints)
 
 
 def priced(
@@ -87,29 +108,43 @@ def repeated(search: Search, T: float, nodes: Floats) -> tuple[Solution, Chain]:
     return priced(T, nodes, search.first()[np.zeros(len(nodes), int)])
 
 
+def _bettered(
+    search: Search, ahead: Lookahead, held: Choices, at: Ints, hints: list[Floats]
+) -> tuple[Choices, Floats]:
+    """`held` and its values, after a search at the nodes `at`.
+
+    A search of a jagged landscape may not find its last answer again, so the better one is kept.
+    """
+    values, priors = held.value(ahead), ahead.ends[0][at]
+    if not len(at):
+        return held, values
+    found = best_in_batches(search, ahead.N, [priors], hints)
+    new = found.value(Lookahead(ahead.N, priors))
+    better = new <= values[at]
+    values[at[better]] = new[better]
+    return held.replaced(at[better], found[better]), values
+
+
 def _spread(
-    search: Search, N: Curve, nodes: Floats, choices: Choices, values: Floats, gain: float
+    search: Search, ahead: Lookahead, choices: Choices, values: Floats, gain: float
 ) -> tuple[Choices, Floats]:
     """Offer measurements that gain this much over N to the nodes around them, and so on.
 
     One in a narrow valley is found only from a neighbour's, and would advance one node a round.
     """
-    winners, values = np.flatnonzero(values < (1 - gain) * N.inside(nodes)), values.copy()
+    before = ahead.N.inside(ahead.ends[0])
     for _ in range(_MOST_ROUNDS):
+        winners = np.flatnonzero(values < (1 - gain) * before)
         if not 0 < len(winners) <= _MOST_WINNERS:
             break
-        near, first = np.unique((winners + NEIGHBOURS).clip(0, len(nodes) - 1), return_index=True)
+        near, first = np.unique((winners + NEIGHBOURS).clip(0, ahead.size - 1), return_index=True)
         hints = [choices.setting[:, i] for i in (winners[first % len(winners)], near)]
-        found = best_in_batches(search, N, [nodes[near]], hints)
-        new = found.value(Lookahead(N, nodes[near]))
-        winners, better = near[new < (1 - gain) * values[near]], new < values[near]
-        choices, values[near[better]] = choices.replaced(near[better], found[better]), new[better]
+        before, (choices, values) = values, _bettered(search, ahead, choices, near, hints)
     return choices, values
 
 
 def _outside_jumps(fine: Solution) -> Solution:
     """Without the middles of cells that hold a jump, where no measurement should aim."""
-    N = fine.N
-    keep = np.ones(len(N.nodes), bool)
-    keep[1::2] = np.diff(N.nodes[::2]) > slack(N.T)
-    return Solution(Curve(N.T, N.nodes[keep], N.values[keep]), fine.choices[keep])
+    keep = np.ones(len(fine.N.nodes), bool)
+    keep[1::2] = np.diff(fine.N.nodes[::2]) > slack(fine.N.T)
+    return fine.among(keep)

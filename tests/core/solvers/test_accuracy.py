@@ -47,7 +47,7 @@ def test_pure_states_against_the_closed_form(x, eps, rtol):
 
 @pytest.mark.parametrize("rtol", [0.02, 1e-3])
 @pytest.mark.parametrize("eps", [0.2, 1e-3])
-@pytest.mark.parametrize(("a", "b"), [(0.7, 0.4), (0.99, 0.9), (0.6, 0.52)])
+@pytest.mark.parametrize(("a", "b"), [(0.7, 0.4), (0.99, 0.9), (0.6, 0.47)])
 def test_a_split_outcome_against_the_exact_sum(a, b, eps, rtol):
     """Splitting an outcome changes nothing, but takes the convolution, or with a twin the loop."""
     q = priors(eps)

@@ -79,7 +79,7 @@ def test_shortlists_find_what_trying_every_setting_finds(monkeypatch):
     p = rng.dirichlet([9, 9, 9], (80, 2))
     settings = qsd.MeasurementSet(qsd.Measurement(1, *p[i], str(i)) for i in range(80))
     quick = qsd.goa(settings, 1e-3, 1e-2).copies(Q)
-    monkeypatch.setattr(_finite, "_LEADERS", 80)
+    monkeypatch.setattr(_finite, "_FEW", 80)
     assert quick == pytest.approx(qsd.goa(settings, 1e-3, 1e-2).copies(Q), rel=1e-3)
 
 
