@@ -61,25 +61,27 @@ def _draw_beams(ax: Axes, elements: Sequence[Element], skipped: int, coins: bool
     angles, state = plate_angles((0.7, 0.5), 0.2), SOURCE
     for element in SETUP[:skipped]:
         state = element.apply(state, angles)
-    _draw_rays(ax, state, 0, 0.5, 0)
+    beams = _Beams()
+    beams.add(state, 0, 0.5, 0)
     for x, element in enumerate(elements, 1):
         before, state = state, element.apply(state, angles)
         lit = np.flatnonzero((before**2 + state**2).sum(axis=1) > 1e-20) - CENTRE
         if element.paths:
-            _draw_rays(ax, before, x - 0.5, x, 0)
-            _draw_rays(ax, state, x, x + 0.5, 0)
+            beams.add(before, x - 0.5, x, 0)
+            beams.add(state, x, x + 0.5, 0)
             for path in element.paths:
                 ax.add_patch(Rectangle((x - 0.07, path - 0.42), 0.14, 0.84, color="0.2", zorder=3))
                 ax.text(
                     x, path - 0.85, element.coin if coins else element.name, size=7.5, **_CENTRED
                 )
         else:
-            _draw_rays(ax, before, x - 0.5, x + 0.5, 1)
+            beams.add(before, x - 0.5, x + 0.5, 1)
             corner, height = (x - 0.5, lit[0] - 0.35), np.ptp(lit) + 0.7
             ax.add_patch(Rectangle(corner, 1, height, fc="#DCECF5", ec="0.5", lw=0.6, zorder=1))
             ax.text(x, lit[0] - 0.7, "BD", size=7.5, color="0.35", **_CENTRED)
     end = len(elements) + 0.5
-    _draw_rays(ax, state, end, end + 0.4, 0)
+    beams.add(state, end, end + 0.4, 0)
+    beams.draw(ax)
     for name, path in DETECTORS.items():
         box = {"boxstyle": "round,pad=0.25", "fc": "0.2", "ec": "none"}
         ax.text(end + 0.65, path, name, color="white", size=7.5, bbox=box, **_CENTRED)
@@ -90,11 +92,23 @@ def _draw_beams(ax: Axes, elements: Sequence[Element], skipped: int, coins: bool
     ax.set_axis_off()
 
 
-def _draw_rays(ax: Axes, state: Matrix, start: float, end: float, displacement: int) -> None:
-    for index, polarization in np.argwhere(np.abs(state) > 1e-10):
-        side = 2 * polarization - 1
-        y = index - CENTRE + 0.07 * side
-        ax.plot([start, end], [y, y + side * displacement], lw=1.1, **_BEAMS[polarization])
+class _Beams:
+    """Rays, joined into one line wherever they continue, so that dashes run evenly."""
+
+    def __init__(self) -> None:
+        self._by_end: dict[tuple[float, int, int], list[tuple[float, int]]] = {}
+
+    def add(self, state: Matrix, start: float, end: float, displacement: int) -> None:
+        for index, polarization in np.argwhere(np.abs(state) > 1e-10).tolist():
+            path = index - CENTRE
+            reached = path + (2 * polarization - 1) * displacement
+            so_far = self._by_end.pop((start, path, polarization), [(start, path)])
+            self._by_end[end, reached, polarization] = [*so_far, (end, reached)]
+
+    def draw(self, ax: Axes) -> None:
+        for (_, _, polarization), corners in self._by_end.items():
+            x, path = np.transpose(corners)
+            ax.plot(x, path + 0.07 * (2 * polarization - 1), lw=1.1, **_BEAMS[polarization])
 
 
 def draw_table(ax: Axes, rows: Sequence[Sequence[Any]], size: float = 7.5) -> list[Sequence[Any]]:

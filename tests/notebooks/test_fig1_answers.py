@@ -23,13 +23,13 @@ def test_one_outcome_of_three_lands_on_a_threshold(nb):
     assert 1 + nb.P @ nb.best.copies(nb.posteriors) == pytest.approx(6.5503, rel=1e-3)
 
 
-@pytest.mark.parametrize("d0", [0.01, 1])
-def test_no_plotted_iterate_dips_below_goal(nb, d0):
+@pytest.mark.parametrize(("d0", "slack"), [(0.01, 5e-4), (1, 2e-5)])
+def test_no_plotted_iterate_dips_below_goal(nb, d0, slack):
     ax = Figure().add_subplot()
     nb.all_iterates(ax, qsd.depolarized_pair(d0, 0.001), 0.01, 0.5, 1e-3)
     curves = {name: points[:, 1] for name, points in series(ax)}
     for i in 1, 2, 5, 10, 20, 50:
-        assert (curves[f"i = {i}"] >= curves["GOAL"] * (1 - 1e-3)).all(), i
+        assert (curves[f"i = {i}"] >= curves["GOAL"] * (1 - slack)).all(), i
     assert curves["i = 50"] == pytest.approx(curves["GOAL"], rel=0.01)
 
 

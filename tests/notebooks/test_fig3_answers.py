@@ -1,15 +1,11 @@
 """What the notebook of Fig. 3 says, computed. Each explanation has its cause switched off."""
 
-import copy
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from scipy.special import expit, logit
 
 import qsd_core as qsd
-from qsd_core.experiment._dynamics import Dynamics
 from qsd_core.theory._bounds import wald_copies
 from qsd_core.theory._entropy import rates
 from tests.support.notebooks import cells, says, variables
@@ -88,19 +84,28 @@ def test_the_basis_delivers_its_cost_as_printed():
 
 
 @pytest.mark.parametrize("name", ["GOFL", "GOFC", "GOAL", "GOAC"])
-def test_misalignment(nb, name):
+def test_an_unnoticed_misalignment(nb, name):
     strategy = nb.best[name]
     aligned = qsd.evaluate(strategy, 0.5)
     for degrees, low, high in (0.01, -0.001, 0.001), (0.1, 0.01, 0.03):
         unnoticed = qsd.evaluate(strategy, 0.5, nb.turned(degrees))
         assert low < unnoticed.mean_copies - aligned.mean_copies < high
         assert unnoticed.error_rate < 1.02 * aligned.error_rate
-        p0, p1 = Dynamics(strategy, nb.turned(degrees)).p
-        noticed = copy.copy(strategy)
-        noticed._policy = replace(strategy._policy, p0=p0, p1=p1)
-        extra = qsd.evaluate(noticed, 0.5).mean_copies - aligned.mean_copies
-        assert extra > 10 if name == "GOFC" else extra < 1
-    assert says("fig3", "under 0.001 copies", "costs 0.02", "less than one copy", "than 2 %")
+    assert says("fig3", "under 0.001 copies", "costs 0.02", "than 2 %")
+
+
+def test_a_noticed_misalignment(nb):
+    def adaptive(degrees, most_copies):
+        family = qsd.experiment.theta_family(nb.turned(degrees))
+        settings = qsd.MeasurementSet(m for m in family if m.copies <= most_copies)
+        return qsd.goa(settings, EPS, 0.01).copies(0.5)
+
+    for most_copies in 1, 2:
+        assert np.ptp([adaptive(degrees, most_copies) for degrees in (0, 0.01, 0.1)]) < 0.05
+    for name, low, high in ("GOFL", -0.01, 0.5), ("GOFC", 10, 15):
+        povm, aligned = nb.best[name].measurement(0.5).operators, nb.best[name].copies(0.5)
+        assert low < nb.repeating(povm, nb.turned(0.01)) - aligned < high
+    assert says("fig3", "under 0.05 copies")
 
 
 def test_the_prediction_flatters_the_device(nb):
@@ -121,6 +126,9 @@ def test_a_loose_error_rate_leaves_pairs_little_to_do(nb):
     assert abs(local.copies(0.5) - both.copies(0.5)) < 0.1
     used = [both.measurement(q).copies for q in expit(np.linspace(-2.9, 2.9, 99))]
     assert used.count(1) > 70 and says("fig3", "from 4.5 copies to under 0.1")
+    unrestricted = qsd.goa_collective(FIG3, 0.1, rtol=0.02).copies(0.5)
+    gofc = qsd.gofc(FIG3, 0.1, 0.5, 0.02).copies(0.5)
+    assert 0.99 * unrestricted < gofc < qsd.goac(FIG3, 0.1).copies(0.5) - 0.2
 
 
 def test_pure_states():

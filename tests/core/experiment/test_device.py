@@ -90,7 +90,7 @@ def test_the_documented_sizes_of_post_selection_and_luck(name, flaws):
     assert rows
     for photons, predicted, achieved, errors in rows:
         device = Device(**flaws, photons=10**15 if photons == "unlimited" else 10**6)
-        strategy = qsd.goa(device.calibrate(), 1e-4, 0.01)
+        strategy = qsd.goa(device.calibrate(), 1e-4, 3e-3)
         report = qsd.evaluate(strategy, 0.5, device)
         assert strategy.copies(0.5) == pytest.approx(float(predicted), abs=0.1)
         assert report.mean_copies == pytest.approx(float(achieved), abs=0.1)
