@@ -20,9 +20,9 @@ def nb():
 
 
 def test_the_four_transitions(nb):
-    _, *transitions = nb.measurements(Figure().add_subplot(), FIG3, EPS, 0.5, nb.x, 1e-3)
+    _, *transitions = nb.measurements(Figure().add_subplot(), nb.pair, EPS, 0.5, nb.x, 1e-3, True)
     expected = logit([0.0012, 0.383, 0.617, 0.9988])
-    assert logit(np.ravel(transitions)) == pytest.approx(expected, abs=0.06)
+    assert logit(np.ravel(transitions)) == pytest.approx(expected, abs=0.03)
     assert [nb.best["GOAC"].measurement(q).copies for q in (2e-4, 0.1, 0.5)] == [1, 2, 1]
     within_range = qsd.goac(FIG3, EPS, 3e-3, np.radians([-5, 20]))
     assert within_range.copies(0.5) == pytest.approx(nb.N(0.5), rel=1e-3)
@@ -35,6 +35,7 @@ def test_no_angle_wraps_round(nb):
 
 
 def test_the_teeth_come_from_the_kinks_of_N(nb):
+    fine = nb.goac(nb.pair, EPS, 1e-4).copies
     local = [m for m in nb.family if m.copies == 1]
     degrees, q = np.degrees([m.angles[0] for m in local]), expit(np.linspace(-0.44, 0.44, 90))
     joint0, joint1 = np.multiply.outer([q, 1 - q], np.ones((len(local), 2)))
@@ -47,10 +48,10 @@ def test_the_teeth_come_from_the_kinks_of_N(nb):
         return (np.abs(np.diff(degrees[costs(N).argmin(axis=1)])) > 5).sum()
 
     L = np.linspace(-3, 3, 601)
-    smooth = np.polynomial.Chebyshev.fit(L, nb.N(expit(L)), 20)
-    assert np.abs(smooth(L) - nb.N(expit(L))).max() < 0.01
-    assert jumps(nb.N) >= 3 and jumps(lambda q: smooth(logit(q).clip(-3, 3))) == 1
-    lost = costs(nb.N) - costs(nb.N).min(axis=1, keepdims=True)
+    smooth = np.polynomial.Chebyshev.fit(L, fine(expit(L)), 20)
+    assert np.abs(smooth(L) - fine(expit(L))).max() < 0.01
+    assert jumps(fine) >= 3 and jumps(lambda q: smooth(logit(q).clip(-3, 3))) == 1
+    lost = costs(fine) - costs(fine).min(axis=1, keepdims=True)
     assert lost.max(axis=0).min() < 0.011 and says("fig3", "about 0.01 copies a step")
 
 
