@@ -33,7 +33,12 @@ def paper():
     N = qsd.goal(FIG1, 0.01).copies(np.arange(10_001) / 10_000)
     slow = 50 * timed(partial(peers.papers_sweep, FIG1, N))[1]
     head("GOAL for Fig. 1", "Time", "Largest error", "Faster by")
-    row("the paper's 10⁴ priors × 10⁴ angles × 50 sweeps", seconds(slow), "", "")
+    row(
+        "our NumPy version of the paper's 10⁴ priors × 10⁴ angles × 50 sweeps",
+        seconds(slow),
+        "",
+        "",
+    )
     for rtol in 1e-3, 1e-4:
         ours, fast = timed(partial(qsd.goal, FIG1, 0.01, rtol), 5)
         error = f"{np.abs(ours.copies(q) / converged - 1).max():.0e}"

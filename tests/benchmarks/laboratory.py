@@ -1,6 +1,5 @@
 """Jobs that start from counts or from outcome probabilities."""
 
-import subprocess
 import sys
 import tempfile
 from functools import partial
@@ -59,4 +58,4 @@ def solve():
             ("each setting redrawn ten times", larger),
         ):
             command = [sys.executable, "-m", "qsd_core", "solve", "--counts", path, "--eps", 1e-3]
-            row(name, *map(seconds, timed_command(command, cwd=ROOT, stderr=subprocess.DEVNULL)))
+            row(name, *map(seconds, timed_command(command, cwd=ROOT)))

@@ -26,7 +26,9 @@ def timed(job, repeats=1):
 def timed_command(command, **options):
     """The seconds that a command takes, by the clock and of processor time."""
     before, start = os.times(), time.perf_counter()
-    subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL, **options)
+    ran = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    if ran.returncode:
+        raise SystemExit(ran.stderr)
     wall, after = time.perf_counter() - start, os.times()
     return wall, sum(after[2:4]) - sum(before[2:4])
 

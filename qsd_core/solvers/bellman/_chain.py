@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, bicgstab, splu
 from scipy.special import expit
 
+from ... import _progress
 from ..._arrays import Floats
 from ..._logodds import finite_shifts
 from ._search import Choices
@@ -63,7 +64,7 @@ class Chain:
             matrix = self._matrix.T if transposed else self._matrix
             x, target = (b if guess is None else guess) / scale, b / scale
             for _ in range(_RESTARTS):  # it can break down, and a plain sweep gets it going again
-                x, _ = bicgstab(matrix, target, x, rtol=rtol, maxiter=1000)
+                x, _ = bicgstab(matrix, target, x, rtol=rtol, maxiter=1000, callback=_report)
                 miss = np.linalg.norm(target - matrix @ x) / np.linalg.norm(target)
                 if miss <= 100 * rtol:
                     return x * scale
@@ -71,3 +72,7 @@ class Chain:
                 x = x + target - matrix @ x
             self._iterate = False
         return self._factors.solve(b, "N" if transposed else "T")
+
+
+def _report(_: Floats) -> None:
+    _progress.report("solving")

@@ -21,13 +21,13 @@ from ..._arrays import Floats
 from ..._logodds import Limits, edges, finite_shifts
 from ...measurements import Measurement
 from ...strategy import Policy, Strategy
-from ._errors import stated_error
+from ._errors import jump_width, stated_error
 from ._grid import Jumps
 from ._search import Curve, typical_shift
 
 _FEWEST_BRANCHES = 15  # outcomes × uses in a run
 _LEAST_T = 0.1  # any closer, and the grid is nearly all padding
-_CELLS_IN_JUMP = 10  # a cell is rtol/10 wide, and a jump is blurred over a few
+_CELLS_IN_JUMP = 10  # a jump is blurred over a few cells, which the error leaves out
 _BLURRED = 0.8  # of rtol: what small jumps can hide, which both grids blur
 _MOST_CELLS = 600_000  # padding included; about 100 MB
 _PADDING = 16.0  # in L, against the FFT's wrapping round: influence falls like e^(−L/2)
@@ -44,9 +44,10 @@ def suits_convolution(m: Measurement, eps: Limits, rtol: float, uses: float) -> 
 
 def repeating_strategy(name: str, m: Measurement, eps: Limits, rtol: float) -> Strategy:
     """The strategy that repeats `m`. A grid with cells twice as wide gives the error."""
-    cell = min(rtol / _CELLS_IN_JUMP, float(typical_shift(m.p0, m.p1)) * np.sqrt(rtol) / 4)
-    cell = max(cell, (np.ptp(edges(eps)) + _PADDING) / _MOST_CELLS)
-    N, coarse = (_solved(m, *edges(eps), width, rtol) for width in (cell, 2 * cell))
+    width = np.ptp(edges(eps))
+    cell = min(jump_width(width / 2, rtol), float(typical_shift(m.p0, m.p1)) * np.sqrt(rtol) / 4)
+    cell = max(cell, (width + _PADDING) / _MOST_CELLS)
+    N, coarse = (_solved(m, *edges(eps), widest, rtol) for widest in (cell, 2 * cell))
     error = minimum_filter1d(np.abs(N.values - coarse.inside(N.nodes)), _CELLS_IN_JUMP)
     error = np.maximum(error, _BLURRED * rtol * N.values)
     return Strategy(

@@ -53,7 +53,7 @@ def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solutio
         choices, values = improved(search, coarse, halved, settled, rtol)
         if done >= _PLAIN_ROUNDS:
             ahead = Lookahead(coarse.N, halved)
-            choices, values = _spread(search, ahead, choices, values, _NEGLIGIBLE * rtol)
+            choices, values = _spread(search, ahead, choices, values, gain=rtol)
         fine, _ = priced(T, halved, choices, values)
 
         # Good enough?

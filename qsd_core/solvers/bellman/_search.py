@@ -25,7 +25,7 @@ _STEEP = 20  # times the typical slope of N: a cliff
 _LEAST_DROP = 1e-4  # of N, for a cliff to be worth aiming at
 _MOST_CLIFFS = 100
 _CLIFFS_TRIED = 4  # at each prior, each way
-_BATCH = 1024  # priors at a time: few enough to stay in the cache, and to report progress often
+_BATCH = 1024  # priors at a time: few enough to stay in the cache
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,7 @@ class Lookahead:
         self._weights = [(expit(L) / len(ends), expit(-L) / len(ends)) for L in ends]
 
     def __call__(self, p0: Floats, p1: Floats) -> Floats:
+        _progress.report("solving")  # every search comes through here, every few milliseconds
         shift = finite_shifts(p0, p1)
         first, *others = (
             (q0 * p0 + q1 * p1) * self.N(L + shift)
@@ -164,7 +165,6 @@ def best_in_batches(
     """`search.best`, a batch of priors at a time."""
     found = []
     for start in range(0, len(ends[0]), _BATCH):
-        _progress.report("solving")
         part = slice(start, start + _BATCH)
         ahead = Lookahead(N, *(L[part] for L in ends))
         found.append(search.best(ahead, [hint[:, part] for hint in hints]))
