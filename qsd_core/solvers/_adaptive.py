@@ -15,7 +15,7 @@ from ..states import StatePair, checked_pair, require_pure_at_zero
 from ..strategy import Policy, Strategy
 from ..theory._entropy import rates, relative_entropy, root_fidelity
 from ..theory._pure import zero_error_copies
-from .bellman._convolution import repeating_strategy, suits_convolution
+from .bellman._convolution import convolved
 from .bellman._grid import CERTAIN
 from .bellman._ladder import two_outcome_strategy
 from .bellman._loop import solve
@@ -113,8 +113,8 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
             only = search.informative[0]
             if len(only.p0) == 2 and uses <= _LONGEST_LADDER:
                 return two_outcome_strategy("GOA", only, eps, rtol)
-            if suits_convolution(only, eps, rtol, uses):
-                return repeating_strategy("GOA", only, eps, rtol)
+            if strategy := convolved(only, eps, rtol, uses):
+                return strategy
     return solved("GOA", search.screened(*extent(eps)), eps, rtol)
 
 

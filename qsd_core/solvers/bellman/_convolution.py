@@ -27,6 +27,7 @@ from ._search import Curve, typical_shift
 
 _FEWEST_BRANCHES = 15  # outcomes × uses in a run
 _LEAST_T = 0.1  # any closer, and the grid is nearly all padding
+_LARGE_JUMP = 0.01  # of N, far from the thresholds: the shifts are near a resonance
 _CELLS_IN_JUMP = 10  # a jump is blurred over a few cells, which the error leaves out
 _BLURRED = 0.8  # of rtol: what small jumps can hide, which both grids blur
 _MOST_CELLS = 600_000  # padding included; about 100 MB
@@ -34,25 +35,23 @@ _PADDING = 16.0  # in L, against the FFT's wrapping round: influence falls like 
 _LIKELIEST = 4  # outcomes, whose shifts the cells are fitted to
 
 
-def suits_convolution(m: Measurement, eps: Limits, rtol: float, uses: float) -> bool:
-    """Whether N has many small jumps. If it has few, the loop places each exactly."""
-    T = np.ptp(edges(eps)) / 2
-    if uses * len(m.p0) < _FEWEST_BRANCHES or T < _LEAST_T:
-        return False
-    return not Jumps(T, 0, finite_shifts(m.p0, m.p1), most=round(min(1 / rtol, 2000))).complete
-
-
-def repeating_strategy(name: str, m: Measurement, eps: Limits, rtol: float) -> Strategy:
-    """The strategy that repeats `m`. A grid with cells twice as wide gives the error."""
-    width = np.ptp(edges(eps))
-    cell = min(jump_width(width / 2, rtol), float(typical_shift(m.p0, m.p1)) * np.sqrt(rtol) / 4)
-    cell = max(cell, (width + _PADDING) / _MOST_CELLS)
-    N, coarse = (_solved(m, *edges(eps), widest, rtol) for widest in (cell, 2 * cell))
+def convolved(m: Measurement, eps: Limits, rtol: float, uses: float) -> Strategy | None:
+    """The strategy that repeats `m`; or None if N has few or large jumps, which suit the loop."""
+    T, shifts = np.ptp(edges(eps)) / 2, finite_shifts(m.p0, m.p1)
+    few = uses * len(shifts) < _FEWEST_BRANCHES
+    if few or T < _LEAST_T or Jumps(T, 0, shifts, round(min(1 / rtol, 2000))).complete:
+        return None
+    cell = min(jump_width(T, rtol), float(typical_shift(m.p0, m.p1)) * np.sqrt(rtol) / 4)
+    cell = max(cell, (2 * T + _PADDING) / _MOST_CELLS)
+    coarse = _solved(m, *edges(eps), 2 * cell, rtol)
+    middle = np.array_split(coarse.values, 3)[1]
+    if (middle / minimum_filter1d(middle, _CELLS_IN_JUMP)).max() > 1 + max(_LARGE_JUMP, rtol):
+        return None
+    N = _solved(m, *edges(eps), cell, rtol)
     error = minimum_filter1d(np.abs(N.values - coarse.inside(N.nodes)), _CELLS_IN_JUMP)
     error = np.maximum(error, _BLURRED * rtol * N.values)
-    return Strategy(
-        name, eps, N.inside, stated_error(error, N.values, rtol), lambda: Policy.fixed(m)
-    )
+    uncertainty = stated_error(error, N.values, rtol)
+    return Strategy("GOA", eps, N.inside, uncertainty, lambda: Policy.fixed(m))
 
 
 def _solved(m: Measurement, lower: float, upper: float, widest: float, rtol: float) -> Curve:

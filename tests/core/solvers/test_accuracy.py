@@ -81,6 +81,17 @@ def test_a_prior_that_lies_on_a_jump_is_exact_on_a_lattice():
     assert strategy.copies(0.5) == pytest.approx(5 * (31 / 33) / 0.2, rel=1e-6)
 
 
+@pytest.mark.parametrize("detuning", [1e-6, -1e-5, 1e-3])
+def test_a_prior_beside_a_resonance(detuning):
+    """Three steps almost reach either threshold. Nine copies in ten are lost, and say nothing."""
+    up, down = np.exp(logit(1 - 1e-4) / 3 * np.array([1 + detuning, detuning / 2 - 1]))
+    p1 = np.array([1 - down, up - 1]) / (up - down)
+    p0 = p1 * [up, down]
+    lossy = qsd.goa(readout([*p0 / 10, 0.9], [*p1 / 10, 0.9]), 1e-4, 3e-3)
+    exact = 10 * qsd.goa(readout(p0, p1), 1e-4).copies(0.5)
+    assert lossy.copies(0.5) == pytest.approx(exact, rel=3e-3)
+
+
 @pytest.mark.parametrize(
     "solve",
     [
