@@ -1,6 +1,7 @@
 """Pictures.
 
 `_style` is the one look. `_canvas` lays panels out and exports them, with the numbers that
-`_series` reads back. `_screen` is a canvas for live pictures, whose axes `_limits` holds still.
+`_series` reads back. `_screen` is a canvas for live pictures, whose axes `_limits` holds still,
+and whose words `_lettering` stamps.
 Several notebooks share the `_plots` and the `_drawings`, and `_strategy_plot` serves `qsd solve`.
 """

@@ -4,8 +4,11 @@
   if (!area) return;
   const deadline = Date.now() + 10000;
   const timer = setInterval(() => {
-    const ready = area.querySelector(".qsd-picture")?.naturalWidth;
-    if (ready || Date.now() > deadline) clearInterval(timer);
-    if (ready && area.getBoundingClientRect().top < 0) area.scrollIntoView({ block: "end" });
+    const picture = area.querySelector(".qsd-picture");
+    if (picture?.naturalWidth || Date.now() > deadline) clearInterval(timer);
+    if (picture?.naturalWidth && area.getBoundingClientRect().top < 0) {
+      area.closest(".jp-WindowedPanel-outer")?.scrollTo(0, 0);
+      picture.scrollIntoView({ block: "nearest" });
+    }
   }, 100);
 })();
