@@ -1,7 +1,5 @@
 """Checks on the numbers that users pass in."""
 
-from __future__ import annotations
-
 import math
 from numbers import Real
 from typing import Any
@@ -10,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats
+from ._inputs import by_label, has_labels
 
 SMALLEST_EPS = 1e-12
 MOST_COPIES = 5e4
@@ -20,6 +19,8 @@ def number(name: str, value: object, low: float = -math.inf, high: float = math.
     """Return `value` as a finite float in [low, high]."""
     if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
         value = value.item()
+    if isinstance(value, int) and value.bit_length() > 1023:  # no float holds it
+        value = math.inf
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number; got {value!r:.60}")
     if not low <= float(value) <= high:
@@ -54,6 +55,7 @@ def error_limits(eps: Any) -> float | tuple[float, float]:
     """Return one error rate as a float, or two as the tuple (ε₀, ε₁). Two zeros become one."""
     if not _is_sequence(eps):
         return error_rate(eps)
+    eps = by_label("eps", eps, ["eps0", "eps1"])
     if len(eps) != 2:
         raise ValueError(f"eps must be one number, or two as (eps0, eps1); got {eps!r}")
     eps0, eps1 = number("eps0", eps[0]), number("eps1", eps[1])
@@ -71,7 +73,7 @@ def error_limits(eps: Any) -> float | tuple[float, float]:
 
 
 def _is_sequence(value: object) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    return isinstance(value, list | tuple) or has_labels(value) or getattr(value, "ndim", 0) > 0
 
 
 def tolerance(rtol: object) -> float:

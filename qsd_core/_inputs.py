@@ -3,9 +3,8 @@
 Whatever has labels is matched by label, and never by position.
 """
 
-from __future__ import annotations
-
 import math
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -61,12 +60,31 @@ def _in_order(name: str, value: Any, basis: Sequence[Any]) -> Any:
 
 def label_of(key: object) -> str:
     """A label as text, in which 1 and 1.0 are the same."""
-    return f"{key:.15g}" if isinstance(key, float | np.floating) else str(key)
+    if type(key) is tuple:  # NumPy's integers would show their type
+        return f"({', '.join(map(label_of, key))})"
+    return f"{float(str(key)):.15g}" if isinstance(key, float | np.floating) else str(key)
+
+
+def plain(label: str) -> str:
+    """A label without what differs between two spellings: case, spaces, padding, True for 1."""
+    label = re.sub(r"^0+(?=\d)|(?<=\d)\.0+$", "", "".join(label.casefold().split()))
+    return {"true": "1", "false": "0"}.get(label, label)
 
 
 def has_labels(values: object) -> bool:
     """Whether these are a dict, a Counter, a pandas Series or the like."""
     return hasattr(values, "items")
+
+
+def by_label(name: str, values: Any, labels: Sequence[str]) -> Any:
+    """Values that have these labels, or the numbers 0, 1, …, as a list in that order."""
+    if not has_labels(values):
+        return values
+    given = {plain(label_of(key)): value for key, value in values.items()}
+    for keys in [*map(plain, labels)], [*map(str, range(len(labels)))]:
+        if len(values) == len(keys) and given.keys() == set(keys):
+            return [given[key] for key in keys]
+    raise ValueError(f"{name} must have the labels {', '.join(labels)}; got {list(given)!r:.80}")
 
 
 def by_outcome(
@@ -88,7 +106,7 @@ def by_outcome(
     listed = [keys for values, keys in ((first, a), (second, b)) if not has_labels(values)]
     if any(len(keys) != len(names) for keys in (*listed, given or names)):
         raise ValueError(f"{name} must have the same outcomes for both states; {found}")
-    if {key.casefold() for key in a.keys() - b} & {key.casefold() for key in b.keys() - a}:
+    if {*map(plain, a.keys() - b)} & {*map(plain, b.keys() - a)}:
         raise ValueError(f"{name} must spell each outcome in one way for both states; {found}")
     if a and b and not a.keys() & b.keys():
         if len(a) == len(b) > 1 and not isinstance(first, Mapping):  # two slices of one table

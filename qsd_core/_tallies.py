@@ -1,7 +1,5 @@
 """What can be amiss in counts[hypothesis, outcome], whether they come from a file or not."""
 
-from __future__ import annotations
-
 import math
 import re
 import warnings
@@ -16,10 +14,13 @@ from ._inputs import by_outcome, has_labels
 
 ROUNDING = 1e-7  # how far arithmetic, even in single precision, leaves a number from 0
 LARGEST_COUNT = 1e15  # doubles still hold every whole number
-TOTAL = re.compile(r"\W*((grand |sub-?)?total\w*( \w+)?|sum(me|a)?|gesamt|all|\w*shots|σ)\W*", re.I)
+_SUMS = r"(grand |sub-?)?total\w*( \w+)?|sum(me|a)?|gesamt|all|\w*(shots|trials)|σ"
+TOTAL = re.compile(rf"\W*({_SUMS})\W*", re.I)
+_STATISTIC = re.compile(r"mean|average|avg|median|std|stdev|variance", re.I)
 
 _FEW = 5  # counts in a cell, and outcomes in a setting
 _DECISIVE = 7.0  # a larger shift than the threshold of ε = 1e-3 saves no more copies
+_TINY = 1e-300  # keeps logarithms and quotients finite
 _MOVED = 0.1  # the relative change of N that deserves a warning
 
 
@@ -46,14 +47,14 @@ def without_totals(label: str, data: Floats, outcomes: Sequence[str]) -> tuple[F
     rows, kept = data.tolist(), list(range(len(outcomes)))
     for k, outcome in enumerate(outcomes):
         named = TOTAL.fullmatch(outcome)
-        if named or k == len(outcomes) - 1:  # without such a name, only the last is suspected
-            adds_up = all(math.isclose(2 * row[k], sum(row), rel_tol=1e-3) for row in rows)
-            if named and adds_up:
-                kept.remove(k)
-            elif named or adds_up:
-                doubt = f"{outcome!r} of {label!r} is read as an outcome"
-                warnings.warn(f"{doubt}; a total must be named so, and add up", stacklevel=2)
-    return data[:, kept], [outcomes[k] for k in kept]
+        suspected = named or k in (0, len(outcomes) - 1)
+        adds_up = suspected and all(math.isclose(2 * r[k], sum(r), rel_tol=1e-3) for r in rows)
+        if named and adds_up:
+            kept.remove(k)
+        elif named or adds_up or _STATISTIC.fullmatch(outcome):
+            doubt = f"{outcome!r} of {label!r} is read as an outcome"
+            warnings.warn(f"{doubt}; a total must be named so, and add up", stacklevel=2)
+    return data.take(kept, axis=1), [outcomes[k] for k in kept]
 
 
 def are_frequencies(data: Floats) -> bool:
@@ -66,7 +67,7 @@ def warn_if_thin(measurements: Iterable[Any]) -> None:
     counted = [m for m in measurements if m.counts is not None]
     if not counted:
         return
-    m = max(counted, key=lambda m: (1 - np.sqrt(m.p0 * m.p1).sum()) / m.copies)
+    m = max(counted, key=lambda m: (1 - np.sqrt(m.p0 * m.p1).sum()) / m.copies)  # least overlap
     counts, added = m.counts[:, m.counts.any(axis=0)], m._pseudocount
     if counts.min() >= _FEW * max(1, 2 * added) and counts.shape[1] < _FEW:
         return
@@ -85,9 +86,9 @@ def warn_if_thin(measurements: Iterable[Any]) -> None:
 
 def _speed(counts: Floats, added: float, weights: Floats, held_out: int) -> float:
     """1/N up to a factor, by Wald's identity. A shot may be held out of its own calibration."""
-    padded = counts + added + 1e-300
+    padded = counts + added + _TINY
     totals = padded.sum(axis=1, keepdims=True)
-    own = (np.maximum(counts - held_out, 0) + added + 1e-300) / np.maximum(totals - held_out, 1)
+    own = (np.maximum(counts - held_out, 0) + added + _TINY) / np.maximum(totals - held_out, 1)
     shifts = np.log(own) - np.log(padded / totals)[::-1]
     drifts = np.maximum((weights * shifts.clip(-_DECISIVE, _DECISIVE)).sum(axis=1), 0)
-    return float(drifts.prod() / (drifts.sum() + 1e-300))
+    return float(drifts.prod() / (drifts.sum() + _TINY))

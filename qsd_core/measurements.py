@@ -57,6 +57,7 @@ class Measurement:
         self.counts: Floats | None = None
         self._pseudocount = 0.0
         self._operators: Callable[[], Matrix] | None = None
+        self._basis: Sequence[Any] = ()  # the labels of the operators' rows, if the states had any
         self._kets: Callable[[], Matrix] | None = None
 
     @cached_property
@@ -88,7 +89,7 @@ class MeasurementSet:
         self._pair: StatePair | None = None
 
     @staticmethod
-    def from_povms(pair: StatePair, povms: Iterable[Any] | Mapping[str, Any]) -> MeasurementSet:
+    def from_povms(pair: StatePair, povms: Any) -> MeasurementSet:
         """Apply Born's rule to a list of POVMs, or to a dict of them by label.
 
         A POVM is a list of matrices. Their size dⁿ gives the number of copies n.
@@ -100,7 +101,7 @@ class MeasurementSet:
         checked_pair(pair)
         if not isinstance(povms, Iterable):
             raise ValueError(f"povms must be a list or a dict of POVMs; got {povms!r}")
-        if not isinstance(povms, Mapping):
+        if not has_labels(povms):
             povms = {f"POVM {i}": povm for i, povm in enumerate(povms)}
         result = MeasurementSet(_measure(pair, str(label), povm) for label, povm in povms.items())
         result._pair = pair
@@ -148,7 +149,7 @@ def estimated(
     copies: float, data: Floats, outcomes: Sequence[str], label: str, pseudocount: float
 ) -> Measurement:
     """The measurement in a user's counts[hypothesis, outcome], which may be frequencies."""
-    if not data.any(axis=1).all():
+    if not all(map(any, data.tolist())):
         raise ValueError(f"every count of {label!r} is zero for one of the states")
     if are_frequencies(data):
         warnings.warn("counts that sum to 1 are taken as exact probabilities", stacklevel=2)
@@ -173,10 +174,10 @@ def counted(
     return measurement
 
 
-def with_operators(measurement: Measurement, operators: Callable[[], Matrix]) -> Measurement:
+def with_operators(m: Measurement, build: Callable[[], Matrix], basis: list[Any]) -> Measurement:
     """Tell a measurement how to build its operators, which can be large and are seldom needed."""
-    measurement._operators = operators
-    return measurement
+    m._operators, m._basis = build, basis
+    return m
 
 
 def born(pair: StatePair, operators: Matrix, copies: int) -> tuple[Floats, Floats]:
@@ -213,15 +214,11 @@ def _measure(pair: StatePair, label: str, povm: Any) -> Measurement:
     elements = [as_array(f"element {k} of {label}", M, pair._basis) for k, M in enumerate(povm)]
     shapes = sorted({M.shape for M in elements})
     if len(shapes) != 1 or len(shapes[0]) != 2 or not shapes[0][0] == shapes[0][1] > 1:
-        raise ValueError(
-            f"{label} must be a list of square matrices of one size; got shapes {shapes}"
-        )
+        raise ValueError(f"{label} must be a list of square matrices of one size; got {shapes}")
     size, d = shapes[0][0], len(pair.rho0)
     copies = round(np.log(size) / np.log(d))
     if d**copies != size:
-        raise ValueError(
-            f"the size of {label} must be a power of the states' dimension {d}; got {size}"
-        )
+        raise ValueError(f"{label}'s size must be a power of the states' dimension {d}; got {size}")
     M = np.array([positive_part(f"element {k} of {label}", M) for k, M in enumerate(elements)])
     values, vectors = np.linalg.eigh(M.sum(axis=0))
     missing = np.abs(values - 1).max()
@@ -232,4 +229,4 @@ def _measure(pair: StatePair, label: str, povm: Any) -> Measurement:
         )
     repair = (vectors / np.sqrt(values)) @ vectors.conj().T
     M = repair @ M @ repair
-    return with_operators(Measurement(copies, *born(pair, M, copies), label), M.copy)
+    return with_operators(Measurement(copies, *born(pair, M, copies), label), M.copy, pair._basis)

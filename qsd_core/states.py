@@ -1,7 +1,5 @@
 """The two hypotheses ρ₀ and ρ₁, and the paper's three pairs of them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from math import cos, pi, sin
 from typing import Any

@@ -57,7 +57,7 @@ def add(parser: argparse.ArgumentParser) -> None:
         "--hypotheses",
         nargs=2,
         metavar=("A", "B"),
-        help="the columns, rows or keys of the states 0 and 1",
+        help="the columns, rows or keys of the states 0 and 1; write -x as ' -x'",
     )
     flag("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     flag("--encoding", help="if neither Unicode nor Windows-1252; such as cp1251")

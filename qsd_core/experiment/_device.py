@@ -1,7 +1,5 @@
 """A simulated laboratory: the set-up with imperfections. The model and its defaults are ours."""
 
-from __future__ import annotations
-
 from dataclasses import KW_ONLY, dataclass
 from itertools import product
 from math import pi, radians
@@ -10,6 +8,7 @@ import numpy as np
 
 from .. import _checks
 from .._arrays import Floats, Matrix
+from .._inputs import by_label
 from ..measurements import Measurement, MeasurementSet, counted
 from ._optics import CENTRE, DETECTORS, PREPARATION, SOURCE, STEPS, plate_angles, through
 from ._settings import OUTCOMES, family_angles, family_setting
@@ -45,9 +44,10 @@ class Device:
         for name in "s", "visibility", "plate_error", "background":
             _checks.number(name, getattr(self, name), 0, 1)
         _checks.number("x", self.x)
-        if np.shape(self.efficiencies) != (4,):
+        given = by_label("efficiencies", self.efficiencies, OUTCOMES[2])
+        if np.shape(given) != (4,):
             raise ValueError(f"efficiencies must be four numbers; got {self.efficiencies!r}")
-        efficiencies = tuple(_checks.number("efficiencies", e, 1e-6, 1) for e in self.efficiencies)
+        efficiencies = tuple(_checks.number("efficiencies", e, 1e-6, 1) for e in given)
         object.__setattr__(self, "efficiencies", efficiencies)
         object.__setattr__(self, "photons", _checks.whole("photons", self.photons, 1, 1e15))
         object.__setattr__(self, "seed", _checks.whole("seed", self.seed, 0))

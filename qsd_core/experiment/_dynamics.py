@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,6 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from .._arrays import Floats, Ints, Mask
+from .._inputs import plain
 from .._logodds import shifts
 from ..measurements import Measurement, MeasurementSet, born, stacked
 from ..states import StatePair
@@ -94,28 +96,41 @@ def within(cap: float, spent: Floats | float, cost: Floats) -> Mask:
 
 def _on_device(m: Measurement, device: AnyDevice) -> Floats:
     if isinstance(device, MeasurementSet):
-        try:
-            true = device[m.label]
-        except KeyError:
-            raise ValueError(f"the device has no setting labelled {m.label!r}") from None
-        named = set(m.outcomes) & set(true.outcomes)
-        # Counts may lack an outcome that never occurred, or have one that is new.
-        if len(true.p0) != len(m.p0) and (true.counts is None or not named):
-            raise ValueError(
-                f"{m.label!r} has {len(m.p0)} outcomes, but {len(true.p0)} on the device"
-            )
-        p = np.array([true.p0, true.p1])
-        if not named or true.outcomes == m.outcomes:
-            return p
-        by_name = dict(zip(true.outcomes, p.T, strict=True))
-        names = dict.fromkeys(m.outcomes + true.outcomes)
-        return np.array([by_name.get(name, [0, 0]) for name in names]).T
+        if m.label not in device._by_label:
+            raise ValueError(f"the device has no setting labelled {m.label!r}")
+        return _matched(m, device[m.label])
     if isinstance(device, StatePair):
         if m.operators is None or len(m.operators[0]) != len(device.rho0) ** m.copies:
             raise ValueError(f"{m.label!r} has no operators that fit the device's states")
+        if m._basis and device._basis and m._basis != device._basis:
+            if {*m._basis} != {*device._basis}:
+                raise ValueError(f"the device's states must have the labels {m._basis!r:.80}")
+            order = [device._basis.index(label) for label in m._basis]
+            device = StatePair(device.rho0[order][:, order], device.rho1[order][:, order])
         return np.array(born(device, m.operators, int(m.copies)))
     if not hasattr(device, "probabilities"):
         raise ValueError(
-            f"device must be a MeasurementSet, a StatePair or a Device; got {type(device).__name__}"
+            f"device must be a MeasurementSet, StatePair or Device; got {type(device)}"
         )
     return np.array(device.probabilities(m))
+
+
+def _matched(m: Measurement, true: Measurement) -> Floats:
+    """The device's probabilities for the outcomes of `m`, and then for those that are new."""
+    ours, theirs, p = m.outcomes, true.outcomes, np.array([true.p0, true.p1])
+    if ours == theirs:
+        return p
+    numbered = tuple(map(str, range(len(ours))))  # these are positions, and have no spelling
+    if all(x != numbered and len({*map(plain, x)}) == len(x) for x in (ours, theirs)):
+        ours, theirs = tuple(map(plain, ours)), tuple(map(plain, theirs))
+    # Counts may lack an outcome that never occurred, or have one that is new.
+    overlap = true.counts is not None and bool({*ours} & {*theirs})
+    if len(ours) != len(theirs) and not overlap:
+        raise ValueError(f"{m.label!r} has {len(ours)} outcomes, but {len(theirs)} on the device")
+    if len(ours) == len(theirs) and {*ours} != {*theirs}:
+        if not overlap or m.counts is None:  # other names for the same outcomes
+            return p
+        found = f"{m.label!r} has the outcomes {ours!r:.80}, but {theirs!r:.80} on the device"
+        warnings.warn(f"{found}; they are matched by name", stacklevel=2)
+    by_name = dict(zip(theirs, p.T, strict=True))
+    return np.array([by_name.get(name, [0, 0]) for name in dict.fromkeys(ours + theirs)]).T

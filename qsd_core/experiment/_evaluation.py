@@ -21,6 +21,7 @@ from ._gridded import Gridded
 _SAME_L = 1e-11  # above rounding, and below the slack at a threshold
 _MOST_BRANCHES = 16_000  # followed exactly in one step; beyond it only the likely ones are
 _MOST_WORK = 1e7  # branches in all: about a second
+_FEW_LEFT, _ROUGH = 0.02, 0.25  # for so small a share of the runs, this fineness of grid will do
 _OVERHEAD = 700  # what one step costs, in branches
 
 
@@ -66,7 +67,7 @@ def evaluate(
     (62, 100, 0.02)
     """
     q, dynamics = _checks.prior(q), Dynamics(strategy, device)
-    limit = np.inf if cap is None or cap == np.inf else _checks.number("cap", cap, 0)
+    limit = np.inf if cap is None or np.array_equal(cap, np.inf) else _checks.number("cap", cap, 0)
     ended = _followed(dynamics, float(log_odds(q, strategy.eps)), limit)
     copies, index = np.unique(dynamics.rounded(ended.spent).clip(0, limit), return_inverse=True)
     if (dynamics.policy.copies % 1 == 0).all() and (copies % 1 == 0).all():
@@ -102,8 +103,8 @@ def _followed(dynamics: Dynamics, L: float, cap: float) -> Groups:
 
     runs, grid = Groups.joined([runs, *unlikely]), cache(partial(Gridded, dynamics, L))
     while (left := runs.chance.sum()) > negligible:
-        few_left = left < 0.02 and cap == np.inf  # a rougher grid will do for them
-        runs = unfinished(grid(fineness=0.25 if few_left else 1).advanced(runs, cap))
+        fineness = _ROUGH if left < _FEW_LEFT and cap == np.inf else 1
+        runs = unfinished(grid(fineness).advanced(runs, cap))
         stalled = runs.chance.sum() > left * (1 - 1e-6) and cap == np.inf
         if stalled and runs.spent.min() > dynamics.patience * policy.copies.max():
             raise dynamics.endless()

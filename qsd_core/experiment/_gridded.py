@@ -4,8 +4,6 @@ A run that lands between two nodes is shared between them as by one more, very w
 which keeps Bayes' rule and so the error rate. The copies spent are counted in ticks of a clock.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
@@ -116,7 +114,8 @@ def _fitted(dynamics: Dynamics, step: float) -> float:
     fewest = np.ceil(0.7 * sizes[likely[0]] / step)
     steps = sizes[likely[0]] / np.arange(fewest, 2 * fewest)
     miss = sizes[likely] % steps[:, None]
-    return float(steps[((miss * (steps[:, None] - miss)) @ chance[likely]).argmin()])
+    blur = (miss * (steps[:, None] - miss)) @ chance[likely]  # the variance that sharing adds
+    return float(steps[blur.argmin()])
 
 
 def _common_unit(values: Floats, smallest: float) -> float | None:

@@ -5,8 +5,6 @@ them, solves for its strategy, and evaluates that strategy on the truth. What it
 own promise shows what the real strategy, which also picked its lucky settings, is likely to lose.
 """
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,6 +21,7 @@ from ._dynamics import Dynamics
 from ._gridded import Gridded
 
 _RTOL = 0.05  # each strategy is compared with its own promise, so it need not be the very best
+_TOLERATED = 2  # times ε: an error rate that may be higher is not supported
 _FINENESS = 0.1  # of `evaluate`'s grid; the grid's error cancels in that comparison too
 
 
@@ -78,7 +77,7 @@ def intervals(
             cost = promised * true.sum() / own.sum()
         rounds.append((cost, wrong.sum(), overrun(wrong, eps)))
     costs, errors, overruns = map(tuple, np.quantile(rounds, [0.05, 0.95], axis=0).T.tolist())
-    return Intervals(costs, errors, overruns[1] <= 2)
+    return Intervals(costs, errors, overruns[1] <= _TOLERATED)
 
 
 def overrun(wrong: Floats, eps: Limits) -> float:

@@ -1,7 +1,5 @@
 """The rows of cells in a CSV, TSV or .xlsx file, before anything is known of their meaning."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -1,7 +1,5 @@
 """A strategy as a CSV file that a controller can follow with additions and comparisons alone."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,6 +12,7 @@ from ..strategy import Strategy
 from ._writing import PathLike, csv_text, write_keeping
 
 _HEADER = "L_low L_high q_low q_high verdict setting copies outcome shift element".split()
+_FAR = 1e3  # stands for the infinite thresholds of ε = 0, and a shift of ten times it ends any run
 
 
 def write_table(strategy: Strategy, path: PathLike) -> None:
@@ -28,14 +27,13 @@ def write_table(strategy: Strategy, path: PathLike) -> None:
 
 
 def _rows(strategy: Strategy) -> Iterator[list[object]]:
-    policy, (lower, stop) = strategy._policy, np.clip(strategy._edges, -1e3, 1e3).tolist()
+    policy, (lower, stop) = strategy._policy, np.clip(strategy._edges, -_FAR, _FAR).tolist()
     start = float(np.nextafter(lower, np.inf))  # a range includes its lower end
     cuts = [start, *policy.cuts[(start < policy.cuts) & (policy.cuts < stop)].tolist(), stop]
     yield [*_range(-np.inf, start), 1, *[""] * 5]
     for low, high in zip(cuts, cuts[1:], strict=False):
         m = policy.measurement(int(policy.setting(low)))
-        # A shift that rules a state out is written as a finite one that ends any run.
-        steps = np.clip(shifts(m.p0, m.p1), -1e4, 1e4).tolist()
+        steps = np.clip(shifts(m.p0, m.p1), -10 * _FAR, 10 * _FAR).tolist()
         for outcome, shift, element in zip(m.outcomes, steps, elements(m), strict=True):
             yield [*_range(low, high), "", m.label, m.copies, outcome, shift, element]
     yield [*_range(stop, np.inf), 0, *[""] * 5]

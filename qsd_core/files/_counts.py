@@ -1,7 +1,5 @@
 """Counts files, from bytes to measurements. docs/your-experiment.md has their shapes."""
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Sequence
@@ -121,10 +119,10 @@ def _mean(measurements: MeasurementSet, eps: Limits, q: float) -> str:
 
 
 def _measurements(table: Table, numbers: dict[str, Floats], pseudocount: float) -> MeasurementSet:
-    values = np.array([numbers[name] for name in table.values])
     copies = numbers.get("copies", np.ones(len(table.lines)))
+    columns = np.array([copies, *(numbers[name] for name in table.values)])
     return MeasurementSet(
-        _measurement(table, label, rows, copies, values, pseudocount)
+        _measurement(table, label, rows, columns, pseudocount)
         for label, rows in _settings(table).items()
     )
 
@@ -144,27 +142,20 @@ def _settings(table: Table) -> dict[str, dict[str, int]]:
 
 
 def _measurement(
-    table: Table,
-    label: str,
-    outcomes: dict[str, int],
-    copies: Floats,
-    values: Floats,
-    pseudocount: float,
+    table: Table, label: str, outcomes: dict[str, int], columns: Floats, pseudocount: float
 ) -> Measurement:
-    data, names = without_totals(label, values[:, list(outcomes.values())], list(outcomes))
+    copies, values = columns[0], columns[1:]
+    data, names = without_totals(label, values.take([*outcomes.values()], axis=1), list(outcomes))
     rows = [outcomes[name] for name in names]
-    first = rows[0]
+    first, cost = rows[0], float(copies[rows[0]])
     if len(rows) < 2:
         raise table.error(first, "setting", f"{label!r} has one outcome, and needs two or more")
     for row in rows:
-        if copies[row] != copies[first]:
-            problem = (
-                f"{label!r} has two costs: {copies[row]:g} copies here, "
-                f"and {copies[first]:g} in line {table.lines[first]}"
-            )
-            raise table.error(row, "copies", problem)
+        if copies[row] != cost:
+            costs = f"{copies[row]:g} copies here, and {cost:g} in line {table.lines[first]}"
+            raise table.error(row, "copies", f"{label!r} has two costs: {costs}")
     exact = table.values[0] == "p_0"
-    for name, total in zip(table.values, data.sum(axis=1), strict=True):
+    for name, total in zip(table.values, map(sum, data.tolist()), strict=True):
         if exact and abs(total - 1) > _SUM_NOISE + 1e-12:
             problem = f"the probabilities of {label!r} must sum to 1; got {total:.6g}"
             raise table.error(first, name, problem)
@@ -172,5 +163,5 @@ def _measurement(
             raise table.error(first, name, f"every count of {label!r} is zero in this column")
     if exact:
         p0, p1 = data / data.sum(axis=1, keepdims=True)
-        return Measurement(copies[first], p0, p1, label, names)
-    return estimated(copies[first], data, names, label, pseudocount)
+        return Measurement(cost, p0, p1, label, names)
+    return estimated(cost, data, names, label, pseudocount)

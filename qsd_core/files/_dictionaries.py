@@ -1,14 +1,14 @@
 """Count dictionaries in JSON, as Qiskit, Cirq and PennyLane return them."""
 
-from __future__ import annotations
-
 import json
 import re
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from ..measurements import ONLY_SETTING
+from ._cells import standard_name
 from ._tables import choice, matches
 
 
@@ -22,11 +22,18 @@ def json_counts(text: str, hypotheses: Sequence[str]) -> dict[str, tuple[Any, An
     keys, nested = list(states), any(map(_parts, states.values()))
     if len(keys) < 2:
         raise ValueError(f"it must hold a dictionary of counts for each of two states; got {keys}")
+    if {"setting", "copies"} & {*map(standard_name, keys)}:
+        raise ValueError(f"the outer keys must be states; save a table with {keys!r:.200} as CSV")
     named = [i for name in hypotheses for i in matches(name, keys)]
     found = named if hypotheses else range(len(keys))
     if len(found) != 2 or found[0] == found[1] or (nested and not hypotheses):
         raise ValueError(f"the outer keys, one for each state, are {keys!r:.200}; {choice(keys)}")
     first, second = (states[keys[i]] for i in found)
+    # A list of two may be a table's two rows, which have words for keys.
+    records = text.lstrip()[0] == "[" and any(str(key).isalpha() for key in first)
+    if not hypotheses and (records or keys == ["1", "0"]):
+        doubt = f"the first entry, {first!r:.60}, is read as the counts of state 0"
+        warnings.warn(f"{doubt}; to settle it, {choice(sorted(keys))}", stacklevel=2)
     first, second = (_parts(counts) or {ONLY_SETTING: counts} for counts in (first, second))
     return {key: (first.get(key, {}), second.get(key, {})) for key in first | second}
 

@@ -4,8 +4,6 @@ One file follows one convention. Where "6.170" could be either, the reading with
 preferred, and the other is returned too. Where nothing speaks for one of them, the file is refused.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 
@@ -32,13 +30,12 @@ def readings(table: Table, decimal: str | None) -> dict[str, dict[str, Floats]]:
     names = [name for name in table.columns if name not in ("setting", "outcome")]
     # One percentage among counts is a mistake, but a table of nothing else holds probabilities.
     shares = all(str(cell).endswith("%") for name in table.values for cell in table.columns[name])
-    read = {
-        mark: np.array(
-            [[_number(c, mark, shares or n[0] == "p") for c in table.columns[n]] for n in names]
-        ).T
-        for mark in decimal or ".,"
-    }
-    faults = {mark: _faults(reading, names) for mark, reading in read.items()}
+
+    def parsed(name: str, mark: str) -> list[float]:
+        return [_number(cell, mark, shares or name[0] == "p") for cell in table.columns[name]]
+
+    read = {mark: np.array([parsed(name, mark) for name in names]).T for mark in decimal or ".,"}
+    faults = {mark: ~np.array([*map(_valid, names, read[mark].T)]).T for mark in read}
     marks = [mark for mark in read if not faults[mark].any()]
     if not marks:
         mark = min(read, key=lambda mark: faults[mark].sum())
@@ -73,10 +70,6 @@ def _number(cell: Cell, mark: str, percent: bool) -> float:
     return value / 100 if parts[4] else value
 
 
-def _faults(reading: Floats, names: list[str]) -> Mask:
-    return ~np.array([_valid(name, x) for name, x in zip(names, reading.T, strict=True)]).T
-
-
 def _valid(name: str, x: Floats) -> Mask:
     if name == "copies":
         return (x > 0) & (x <= LARGEST_COUNT)
@@ -91,5 +84,5 @@ def _problem(name: str, value: float, cell: Cell) -> str:
     if name == "copies":
         return "copies must be positive and at most 1e15"
     if value < 0:
-        return "counts and probabilities cannot be negative; was a background subtracted?"
+        return "counts and probabilities cannot be negative, even if a background was subtracted"
     return "a probability must be at most 1" if name[0] == "p" else "a count must be at most 1e15"

@@ -3,8 +3,6 @@
 Either becomes a `Table`. Where both would fit, nothing is guessed.
 """
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Sequence
@@ -18,7 +16,7 @@ _NEEDED = "setting, outcome, and either count_0 and count_1 or p_0 and p_1"
 _OUTCOMES = re.compile(r"\W*(outcome|detect|measured|result|bin\b)", re.I)
 
 
-def find_table(grids: Sequence[Grid], hypotheses: Sequence[str]) -> Table:
+def find_table(grids: Sequence[Grid], hypotheses: list[str]) -> Table:
     """The one table that has the standard header, or that names the hypotheses."""
     if hypotheses:
         found = {grid.sheet: table for grid in grids if (table := _named(grid, hypotheses))}
@@ -30,12 +28,12 @@ def find_table(grids: Sequence[Grid], hypotheses: Sequence[str]) -> Table:
     if len(found) > 1:
         raise ValueError(f"several sheets hold a table ({', '.join(found)}); keep one in the file")
     if not found:
-        wanted = f"columns or rows {list(hypotheses)}" if hypotheses else f"header with {_NEEDED}"
+        wanted = f"columns or rows {hypotheses}" if hypotheses else f"header with {_NEEDED}"
         raise ValueError(f"found no {wanted}; {contents(max(grids, key=lambda g: len(g.rows)))}")
     return found.popitem()[1]
 
 
-def _named(grid: Grid, hypotheses: Sequence[str]) -> Table | None:
+def _named(grid: Grid, hypotheses: list[str]) -> Table | None:
     """The table by its named columns or rows. The header's first cell may say which are meant."""
     column, rows = _named_rows(grid, hypotheses)
     header, corner = None, ""
@@ -55,13 +53,13 @@ def _named(grid: Grid, hypotheses: Sequence[str]) -> Table | None:
         if is_number(hypotheses[0]) and in_rows != ({*hypotheses} <= {*grid.rows[header][1]}):
             return _rows(grid, column, rows) if in_rows else from_columns(grid, header, hypotheses)
         raise ValueError(
-            f"line {grid.rows[header][0]}: {list(hypotheses)} name both columns and rows; make the "
+            f"line {grid.rows[header][0]}: {hypotheses} name both columns and rows; make the "
             "header's first cell 'state' if the rows are states, or 'outcome' if they are outcomes"
         )
     return from_columns(grid, header, hypotheses)
 
 
-def _named_rows(grid: Grid, hypotheses: Sequence[str]) -> tuple[int, list[int]]:
+def _named_rows(grid: Grid, hypotheses: list[str]) -> tuple[int, list[int]]:
     """The column that names the hypotheses, and all their rows. Row numbers may precede words."""
     last = grid.rows[-1][1] if grid.rows else [0.0]
     left = next(i for i, cell in enumerate(last) if cell != "")
@@ -77,7 +75,8 @@ def _rows(grid: Grid, column: int, at: Sequence[int]) -> Table:
     """One row for each state, and one column for each outcome."""
     lines, rows = zip(*(grid.rows[i] for i in at), strict=True)
     if len(at) > 2:
-        raise ValueError(f"each hypothesis must name one row; got the lines {lines!r:.80}")
+        problem = f"each hypothesis must name one row; got the lines {lines!r:.80}"
+        raise ValueError(f"{problem}; or else give each state a column")
     width = max(len(_trimmed(cells)) for cells in rows) - column - 1
     top, outcomes = _header(grid.rows[: min(at)], column, width)
     width = len(outcomes)
@@ -96,19 +95,20 @@ def _rows(grid: Grid, column: int, at: Sequence[int]) -> Table:
 
 def _header(above: Sequence[Row], column: int, width: int) -> Row:
     """The row that names `width` outcomes to the right of a column. Without one, they count up."""
-    found: list[tuple[int, Row]] = [(3, (1, list(map(str, range(width)))))]
+    titled, fitting, short, absent = range(4)  # kinds of header, the likeliest first
+    found: list[tuple[int, Row]] = [(absent, (1, list(map(str, range(width)))))]
     for line, cells in above:
         corner, *labels = _trimmed(cells)[column:] or [""]
         if len(labels) >= width and STATES.match(str(corner)):
-            found.append((0, (line, labels)))
+            found.append((titled, (line, labels)))
         elif len(labels) > 1 and STATES.match(str(corner)):  # the rows have too many cells
-            found.append((2, (line, labels + [""] * (width - len(labels)))))
+            found.append((short, (line, labels + [""] * (width - len(labels)))))
         elif is_number(corner) or "" in labels or not are_headings(labels):
             continue
         elif len(labels) == width:
-            found.append((1, (line, labels)))
+            found.append((fitting, (line, labels)))
         elif len(labels) == width - 1 and corner != "":
-            found.append((2, (line, [corner, *labels])))  # R's write.table leaves out the corner
+            found.append((short, (line, [corner, *labels])))  # R's write.table has no corner
     return min(found, key=lambda ranked: ranked[0])[1]
 
 

@@ -1,7 +1,5 @@
 """A ket or a density matrix from a .npy file, or typed as text."""
 
-from __future__ import annotations
-
 import io
 import re
 import unicodedata
@@ -79,10 +77,8 @@ def _rows(text: str) -> list[list[complex]]:
         entries = re.findall(r"[^\s,;\[\]{}()]+", part)
         if entries:
             rows.append([_entry(entry, line, i) for i, entry in enumerate(entries, 1)])
-            if len(rows[-1]) != len(rows[0]):
-                raise ValueError(
-                    f"line {line}: the row has {len(entries)} entries, and the first {len(rows[0])}"
-                )
+            if (size := len(entries)) != (first := len(rows[0])):
+                raise ValueError(f"line {line}: the row has {size} entries, and the first {first}")
         line += part.count("\n")
     return rows
 

@@ -3,8 +3,7 @@
 Around the data there may be row names, a row of units, a row of totals and merged cells.
 """
 
-from __future__ import annotations
-
+import math
 import re
 import shlex
 import unicodedata
@@ -20,9 +19,12 @@ from .._tallies import TOTAL
 from ._cells import MERGED, TITLE_LINES, Cell, Grid, Row, is_number, standard_name
 from ._writing import unescaped
 
+Positions = dict[str, int]  # of the columns, by standard name
 COUNTS, _PROBABILITIES = ("count_0", "count_1"), ("p_0", "p_1")
 STATES = re.compile(r"(?i)\W*((true.|input.)?states?|prep|prepar\D*|hypothes.s|input|sent)\W*$")
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|\D*(count|event|shot|click|photon|prob|hz|cps)\D*|1?/s|[%#]")
+_TALLIED = "count|cn?ts|event|shot|click|photon|prob|hz|cps"
+_UNIT = re.compile(rf"(?i)[(\[].*[)\]]|\D*({_TALLIED})\D*|1?/s|[%#]")
+_WORD = re.compile(r"(?i)(?!(na|n/a|nan|null|none|inf|missing|true|false)$)[a-zµ]\D*")
 _SPACES = str.maketrans("\xa0\u2009\u202f\u3000", "    ", "\u200b\ufeff")
 _MISSING = re.compile(r"|#([A-Z/0]+[!?]|N/A).*")  # nothing, or a spreadsheet's error such as #REF!
 
@@ -64,15 +66,15 @@ def matches(name: str, cells: Sequence[Cell]) -> list[int]:
 
 def choice(names: Sequence[Cell]) -> str:
     """The flag that settles which two are meant, with an example."""
-    example = " ".join(shlex.quote(label_of(name)[:30]) for name in names[-2:])
-    return f"name the two states, as in --hypotheses {example} (in Python, hypotheses=)"
+    words = (re.sub("^-", " -", label_of(name)[:30]) for name in names[-2:])  # or -x is a flag
+    return f"name the two states, as in --hypotheses {shlex.join(words)} (in Python, hypotheses=)"
 
 
 def _value(cell: Cell) -> float:
     try:
         return float(str(cell).replace(",", "."))
     except ValueError:
-        return float("nan")
+        return math.nan
 
 
 def contents(grid: Grid) -> str:
@@ -82,7 +84,8 @@ def contents(grid: Grid) -> str:
     if len(data) < 2:
         return "the file has no two rows of numbers between commas, semicolons, tabs or spaces"
     above = [cells for cells in rows[: rows.index(data[0])] if len(cells) >= len(data[-1]) - 1]
-    header = next((cells for cells in above[::-1] if not _UNIT.fullmatch(str(cells[-1]))), data[0])
+    # A row of units repeats itself, and a header does not.
+    header = next((cells for cells in above[::-1] if cells[-1] not in cells[:-1]), data[0])
     starts = [cells[0] for cells in data]
     names = header if are_headings(header) and not STATES.match(str(header[0])) else starts
     return f"the top row is {header!r:.300}, and rows start with {starts!r:.200}; {choice(names)}"
@@ -95,13 +98,13 @@ def are_headings(cells: Sequence[Cell]) -> bool:
     return len(set(names)) == len(names) and all(a < b for a, b in pairwise(numbers))
 
 
-def from_columns(grid: Grid, at: int, hypotheses: Sequence[str]) -> Table:
+def from_columns(grid: Grid, at: int, hypotheses: list[str]) -> Table:
     """One row for each outcome, and one column for each state."""
     (top, header), body = grid.rows[at], grid.rows[at + 1 :]
-    if len(body) > 1 and _has_row_names(header, body, grid.delimiter):
+    if len(body) > 1 and _has_row_names(header, body, grid.delimiter, hypotheses):
         header = ["", *header]
     positions, values = _positions(grid, top, header, hypotheses)
-    if body and _are_units(body[0], [positions[name] for name in values]):
+    if body and _holds_units(body[0], [positions[name] for name in values]):
         body = body[1:]
     if not body:
         raise ValueError(f"there are no rows below the header in line {top}")
@@ -132,24 +135,31 @@ def _column(body: Sequence[Row], at: int) -> list[Cell]:
     return [cells[at] if at < len(cells) else "" for _, cells in body]
 
 
-def _are_units(row: Row, data: Sequence[int]) -> bool:
+def _holds_units(row: Row, data: Sequence[int]) -> bool:
     """Dashes pass for units only in a row that names no outcome, or they are missing counts."""
-    only_units = all(cell in ("", "-") or _UNIT.fullmatch(str(cell)) for cell in row[1])
-    return only_units or all(_UNIT.fullmatch(str(_column([row], at)[0])) for at in data)
+    first, second = (str(_column([row], at)[0]) for at in data)
+    only_units = all(not str(cell).strip("-:") or _UNIT.fullmatch(str(cell)) for cell in row[1])
+    if only_units or (_UNIT.fullmatch(first) and _UNIT.fullmatch(second)):
+        return True
+    if unknown_unit := first == second and bool(_WORD.fullmatch(first)):
+        warnings.warn(f"line {row[0]} is left out, as {first!r} seems to be a unit", stacklevel=2)
+    return unknown_unit
 
 
-def _has_row_names(header: Sequence[Cell], body: Sequence[Row], delimiter: str) -> bool:
+def _has_row_names(header: list[Cell], body: list[Row], between: str, states: list[str]) -> bool:
     """R's write.table gives them no heading. Between commas, a split number would look alike."""
-    if not delimiter or any(len(cells) != len(header) + 1 or not cells[-1] for _, cells in body):
+    if not between or any(len(cells) != len(header) + 1 or not cells[-1] for _, cells in body):
         return False
     names = [cells[0] for _, cells in body]
     numbered = names == [str(i + 1) for i in range(len(body))]
-    return numbered or (delimiter != "," and len(set(names)) == len(body))
+    words_for_counts = any(matches(s, header[:1]) for s in states) and not is_number(names[0])
+    evident = between != "," or words_for_counts or standard_name(header[0]) == "setting"
+    return numbered or (evident and len(set(names)) == len(body))
 
 
 def _positions(
-    grid: Grid, line: int, header: Sequence[Cell], hypotheses: Sequence[str]
-) -> tuple[dict[str, int], tuple[str, str]]:
+    grid: Grid, line: int, header: list[Cell], hypotheses: list[str]
+) -> tuple[Positions, tuple[str, str]]:
     names = [standard_name(cell) for cell in header]
     chosen = [matches(name, header) for name in hypotheses]
     present = {names[columns[0]] for columns in chosen} or {*names}
@@ -170,9 +180,7 @@ def _positions(
     return {name: columns[0] for name, columns in found.items() if columns}, values
 
 
-def _outcome_column(
-    header: Sequence[Cell], body: Sequence[Row], positions: dict[str, int]
-) -> dict[str, int]:
+def _outcome_column(header: list[Cell], body: list[Row], positions: Positions) -> Positions:
     """The spare column that names the outcomes. None may hide settings, which would be mixed."""
     spare = {i: _column(body, i) for i in range(len(header)) if i not in positions.values()}
     for i, cells in spare.items() if "setting" not in positions else ():
@@ -183,9 +191,8 @@ def _outcome_column(
                 f"name the column of the settings 'setting', among {list(header)!r:.200}"
             )
     start = min(at for name, at in positions.items() if name in COUNTS + _PROBABILITIES)
-    labels = [
-        i for i, (top, *_) in spare.items() if top != "" and (i < start or not is_number(top))
-    ]
+    tops = {i: cells[0] for i, cells in spare.items() if cells[0] != ""}
+    labels = [i for i, top in tops.items() if i < start or not is_number(top)]
     labels.sort(key=lambda i: (i > start, header[i] == ""))  # row numbers have no heading
     return {"outcome": labels[0]} if labels else {}
 
@@ -194,7 +201,8 @@ def _ends_in_totals(columns: dict[str, list[Cell]], values: Sequence[str]) -> bo
     """Whether the last row sums over all settings, and so has no setting of its own."""
     labels = [str(columns[name][-1]) for name in ("setting", "outcome") if name in columns]
     if labels and not any(labels):  # it has no name, so it must add up
-        return all(sum(map(_value, columns[n][:-1])) == _value(columns[n][-1]) for n in values)
+        numbers = ([*map(_value, columns[name])] for name in values)
+        return all(math.isclose(sum(parts), total) for *parts, total in numbers)
     settings = columns.get("setting", [MERGED])
     alone = settings.count(settings[-1]) == 1 and settings[-1] is not MERGED
     return len(settings) > 2 and alone and any(map(TOTAL.fullmatch, labels))

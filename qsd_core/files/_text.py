@@ -1,22 +1,11 @@
 """A user's file as bytes, and as text in whichever encoding it was saved."""
 
-from __future__ import annotations
-
-import codecs
 import warnings
 from pathlib import Path
 
 from ._writing import PathLike
 
 MOST_BYTES = 50 * 2**20
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -58,8 +47,8 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
 
 
 def _evident(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+    for encoding in "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8":
+        if data.startswith("\ufeff".encode(encoding)):  # the byte-order mark
             return encoding
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if abs(even - odd) > len(data[:4096]) / 8:  # UTF-16 without a mark: digits have a zero byte

@@ -4,8 +4,6 @@ Any two Bloch vectors lie in one plane, so some basis makes both states real. Th
 of a POVM is a POVM with the same probabilities, and one angle θ describes each rank-one element.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -93,7 +91,7 @@ class Plane:
     """A pair of states in a basis where both are real. Real qubit states keep their own basis."""
 
     def __init__(self, pair: StatePair, purify: bool = False) -> None:
-        self.basis = _real_basis(checked_pair(pair))
+        self.basis, self.labels = _real_basis(checked_pair(pair)), pair._basis
         rho = np.array(
             [(self.basis.conj().T @ r @ self.basis).real for r in (pair.rho0, pair.rho1)]
         )

@@ -1,13 +1,12 @@
 """The adaptive strategies. They differ only in the search that they hand to the solver loop."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from .. import _checks
+from .._inputs import by_label
 from .._logodds import Limits
 from ..measurements import MeasurementSet
 from ..qubits._plane import Plane
@@ -144,6 +143,7 @@ def _zero_error(search: Search, F: float, rtol: float) -> Strategy:
 def _span(theta_range: tuple[float, float] | None) -> tuple[float, float] | None:
     if theta_range is None:
         return None
+    theta_range = by_label("theta_range", theta_range, ["low", "high"])
     if np.shape(theta_range) != (2,):
         raise ValueError(f"theta_range must be two angles (low, high); got {theta_range!r}")
     low, high = (_checks.number("theta_range, in radians,", t, -np.pi, np.pi) for t in theta_range)

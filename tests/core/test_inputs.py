@@ -63,7 +63,7 @@ def test_counts_in_memory():
     Z, other = MeasurementSet.from_counts(both, copies={45: 2, "Z": 0.5}, pseudocount=0)
     assert (Z.copies, other.copies, other.label, Z.counts[0, 1], Z.p1[0]) == (0.5, 2, "45", 58, 0.1)
     with pytest.warns(UserWarning, match="share no outcome"):
-        one({0: 900, 3: 900}, {"00": 900, "11": 900})
+        one({"0x0": 900, "0x3": 900}, {"00": 900, "11": 900})
     with pytest.warns(UserWarning, match="exact probabilities"):
         assert one({"0": 0.9, "1": 0.1}, {"1": 1.0})[0].p1.tolist() == [0, 1]
 

@@ -9,8 +9,6 @@ The vectors fill a sphere, so the programme is solved over and over, each time w
 candidates ever closer to the best ones so far.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from math import pi
 
@@ -85,9 +83,8 @@ class CollectiveSearch:
             return self._plane.lift(np.einsum("cki,ckj->kij", kets, kets))
 
         label = f"{self._copies}-copy POVM with {len(v)} elements"
-        return with_operators(
-            Measurement(self._copies, choice.p0[used], choice.p1[used], label), operators
-        )
+        measurement = Measurement(self._copies, choice.p0[used], choice.p1[used], label)
+        return with_operators(measurement, operators, self._plane.labels)
 
     def _power(self, matrix: Floats) -> Floats:
         """matrix^⊗n, with each spin block once."""

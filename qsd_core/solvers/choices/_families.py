@@ -1,7 +1,5 @@
 """The two families of projective measurements in Eq. 5, each searched over its one angle."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import partial
 from math import degrees, pi
@@ -118,7 +116,7 @@ def with_kets(
     """Give a measurement the elements |v⟩⟨v|, for each of the rows v in the plane's basis."""
     measurement.angles = tuple(map(float, angles))
     measurement._kets = partial(plane.lift_kets, rows)
-    return with_operators(measurement, partial(plane.lift, projectors(rows)))
+    return with_operators(measurement, partial(plane.lift, projectors(rows)), plane.labels)
 
 
 def _lowest(theta: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -143,9 +143,11 @@ def test_a_devices_outcomes_are_matched_by_name():
 
     strategy = qsd.goa(counts("abc", [8, 1, 1], [1, 8, 1]), 1e-3)
     device = counts("xba", [11, 1, 8], [11, 8, 1])  # as informative, but only half as often
-    slower = qsd.evaluate(strategy, 0.5, device).mean_copies
+    with pytest.warns(UserWarning, match="matched by name"):
+        slower = qsd.evaluate(strategy, 0.5, device).mean_copies
+        trials = qsd.simulate(strategy, 0.5, 10**5, 0, device)
     assert slower == pytest.approx(2 * strategy.copies(0.5), rel=2e-3)
-    assert qsd.simulate(strategy, 0.5, 10**5, 0, device).mean_copies == pytest.approx(slower, 0.01)
+    assert trials.mean_copies == pytest.approx(slower, 0.01)
 
 
 def test_a_device_that_never_decides(gridded):

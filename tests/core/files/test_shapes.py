@@ -280,3 +280,67 @@ def test_the_manuals_examples(read):
     standard, *others = re.findall(r"```(?:text|json)\n(.*?)```", page, re.S)
     found = [read(standard), *(read(example, hypotheses=STATES) for example in others)]
     assert [m.counts.tolist() for (m,) in found] == [COUNTS] * 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n,dark,bright\n-,cts,cts\n0,970,80\n1,30,920\n",
+        "| n | dark | bright |\n|---|--:|--:|\n| 0 | 970 | 80 |\n| 1 | 30 | 920 |\n",
+        '"dark","bright"\n"H",970,80\n"V",30,920\n',
+        '"setting","outcome","dark","bright"\n"3","Z","H",970,80\n"4","Z","V",30,920\n',
+        "state,trials,H,V\ndark,1000,970,30\nbright,1000,80,920\n",
+    ],
+)
+def test_more_that_surrounds_the_counts(read, text):
+    assert read(text, hypotheses=STATES)[0].counts.tolist() == COUNTS
+
+
+def test_an_unnamed_total_of_fractions(read):
+    text = "n,dark,bright\n0,970.1,80.2\n1,30.2,920.1\n,1000.3,1000.3\n"
+    assert read(text, hypotheses=STATES)[0].outcomes == ("0", "1")
+
+
+def test_an_unknown_unit_is_left_out_aloud_but_missing_counts_are_not(read):
+    text = "n,dark,bright\n{0},{1},{1}\n0,970,80\n1,30,920\n"
+    for unit in "a.u.", "Anzahl":
+        with pytest.warns(UserWarning, match="line 2 is left out"):
+            assert read(text.format("ns", unit), hypotheses=STATES)[0].counts.tolist() == COUNTS
+    for missing in "NA", "nan", "-", "#REF!":
+        with pytest.raises(ValueError, match="line 2, column 2"):
+            read(text.format("2", missing), hypotheses=STATES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n,dark,bright\nN,1000,1000\n0,970,80\n1,30,920\n",
+        "dark,1000,970,30\nbright,1000,80,920\n",
+        COLUMNS + "Mean,500,500\n",
+    ],
+)
+def test_a_summary_among_the_outcomes_gets_a_warning(read, text):
+    with pytest.warns(UserWarning, match="is read as an outcome"):
+        read(text, hypotheses=STATES)
+
+
+def test_headings_that_hold_a_unit_are_offered(read):
+    with pytest.raises(ValueError, match="--hypotheses dark_counts bright_counts"):
+        read("n,dark_counts,bright_counts\n-,counts,counts\n0,970,80\n1,30,920\n")
+
+
+def test_json_that_may_mean_something_else(read):
+    rows = [{"n": 0, "dark": 970, "bright": 80}, {"n": 1, "dark": 30, "bright": 920}]
+    for content in rows, {"1": BITS["11"], "0": BITS["00"]}:
+        with pytest.warns(UserWarning, match="counts of state 0.*--hypotheses 0 1"):
+            read(json.dumps(content), "c.json")
+    table = {"setting": list("ZZXX"), "dark": [97, 3, 50, 50], "bright": [8, 92, 40, 60]}
+    with pytest.raises(ValueError, match="as CSV"):
+        read(json.dumps(table), "c.json", hypotheses=STATES)
+
+
+def test_a_name_that_looks_like_a_flag_is_offered_in_a_form_that_works(read):
+    text = "n,+x,-x\n0,970,80\n1,30,920\n"
+    with pytest.raises(ValueError, match=r"--hypotheses \+x ' -x'"):
+        read(text)
+    assert read(text, hypotheses=["+x", " -x"])[0].counts.tolist() == COUNTS
