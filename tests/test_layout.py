@@ -11,7 +11,7 @@ from tests.support.states import ROOT
 
 # A room may import from those before it. A module belongs to the longest name that it starts with.
 ROOMS = """
-    qsd_core._arrays qsd_core._progress qsd_core._checks qsd_core._logodds qsd_core._inputs
+    qsd_core._arrays qsd_core._progress qsd_core._inputs qsd_core._checks qsd_core._logodds
     qsd_core._tallies
     qsd_core.states qsd_core.qubits qsd_core.measurements qsd_core.strategy qsd_core.theory
     qsd_core.solvers.bellman qsd_core.solvers.choices qsd_core.solvers.fixed qsd_core.solvers.paper

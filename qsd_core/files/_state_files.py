@@ -28,8 +28,7 @@ def read_state(path: PathLike) -> Matrix:
         state = _array(data) if data.startswith(b"\x93NUMPY") else _typed(decoded(data))
         return density_matrix("in the file", state)
     except ValueError as error:
-        message = re.sub("^in the file", "the state", str(error))
-        raise ValueError(f"{path}: {message}") from None
+        raise ValueError(f"{path}: " + re.sub("^in the file", "the state", str(error))) from None
 
 
 def _array(data: bytes) -> Matrix:
