@@ -25,7 +25,7 @@ from ._report import notebook_page
 if TYPE_CHECKING:
     from ._execution import Result
 
-_SLOWEST = "claims beyond fig3 lecture solver fig1 fig2 experiment".split()  # these start first
+_SLOWEST = "fig3 claims beyond solver experiment fig2 fig1 figS1".split()  # these start first
 _MOST_AT_ONCE = 6  # more would add memory, and still wait for the slowest
 _TICK = 0.25  # seconds between updates of the progress bar
 _BAR = "{percentage:3.0f}% |{bar:20}| {elapsed} {desc}"

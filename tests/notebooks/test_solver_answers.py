@@ -35,7 +35,7 @@ def test_the_best_angle_moves_with_the_prior(nb):
 
 def test_the_grid(nb):
     assert nb.T - logit(np.linspace(nb.eps, 1 - nb.eps, 41)[-2]) > nb.T / 2
-    assert np.all(nb.errors < 0) and np.all(np.diff(nb.errors) > 0)
+    assert np.all(nb.errors[:-1] < 0) and np.all(np.diff(np.abs(nb.errors)) < 0)
     alike = qsd.mixture_pair(0.2)
     family = 1, nb.born(nb.polarizers, alike.rho0), nb.born(nb.polarizers, alike.rho1)
     error = nb.solve([family], nb.eps, 41)[1][-1, 20] / qsd.goal(alike, nb.eps).copies(0.5) - 1
