@@ -11,8 +11,8 @@ from qsd_companion.runner._notebooks import notebooks
 from tests.support import lab
 from tests.support.notebooks import code, is_live
 
-SECONDS, MOVES = 1.5, 45  # one drag: 30 moves a second,
-SHARE = 0.25  # over this much of the slider, starting from the paper's value
+SECONDS, MOVES = 1.0, 30  # one drag: 30 moves a second,
+SHARE = 0.3  # over this much of the slider, starting from the paper's value
 RECORD = """panel => {
     window.qsd = {moves: [], pictures: []};
     panel.querySelector(".qsd-picture").onload = () => qsd.pictures.push(performance.now());
@@ -45,7 +45,7 @@ def drag(panel, symbol):
 
 
 def drags(panel):
-    for label in panel.locator(".qsd-dial:visible .widget-text label").all_inner_texts():
+    for label in panel.locator(".qsd-dial:visible .widget-text label").all_text_contents():
         yield drag(panel, label.split()[-2])
         panel.locator(".qsd-controls > button").click()
         panel.page.wait_for_timeout(300)
