@@ -75,7 +75,7 @@ class Screen(Canvas):
             self._agg.restore_region(self._backdrop)
             with stamping(self._agg.get_renderer()):
                 self._draw_data()
-        return self._encoded("jpeg", quality=88, subsampling=0)
+        return self._encoded("jpeg", quality=82)
 
     def explain(self, message: str) -> bytes:
         """A PNG with one line in place of the panels."""
@@ -190,4 +190,4 @@ def _is_coloured_curve(line: Line2D) -> bool:
 def _add_copy(ax: Axes, line: Line2D, **changes: Any) -> None:
     kept = "color linestyle linewidth marker markersize drawstyle solid_capstyle".split()
     style = {name: getattr(line, f"get_{name}")() for name in kept}
-    ax.add_line(Line2D(*line.get_data(), **{**style, **changes}))
+    ax.add_artist(Line2D(*line.get_data(), **{**style, **changes}))
