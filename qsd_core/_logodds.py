@@ -5,8 +5,6 @@ An outcome shifts L by ℓ = ln(p₀/p₁) whatever the prior (Bayes' rule), and
 q ≤ ε₁. The thresholds then lie at ±T from a centre other than 0.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Long calculations say what they are doing, and a listener may show that or call them off."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

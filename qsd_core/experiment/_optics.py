@@ -5,8 +5,6 @@ first copy is the path (−1 or +1), and the second the polarization. The paper'
 angles is an image that we lack, so the angles here are derived from the coins of Fig. S3.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import pi

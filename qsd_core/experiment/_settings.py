@@ -3,8 +3,6 @@
 The number is θ in degrees. A name without `s=` belongs to the mixture that is being studied.
 """
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from math import radians

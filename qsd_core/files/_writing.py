@@ -1,7 +1,5 @@
 """Writing files so that nothing is lost, and so that users' text stays text."""
 
-from __future__ import annotations
-
 import csv
 import io
 import os

@@ -4,8 +4,6 @@ Block k has dimension n − 2k + 1 and holds det(ρ)ᵏ times the symmetric powe
 copies these are the triplet and the singlet. Only a POVM's diagonal blocks affect probabilities.
 """
 
-from __future__ import annotations
-
 from functools import reduce
 from math import comb
 

@@ -1,7 +1,5 @@
 """The one setting of a finite set that is cheapest to repeat."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .._checks import SMALLEST_EPS

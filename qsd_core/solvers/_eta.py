@@ -1,7 +1,5 @@
 """The ratio η = lim N/ln(1/ε) of Eq. 4, which depends only on relative entropies."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from math import inf, pi
 

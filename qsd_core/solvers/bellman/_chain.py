@@ -1,7 +1,5 @@
 """The Markov chain on the grid that one measurement for each node sets up."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

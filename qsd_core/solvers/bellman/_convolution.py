@@ -9,8 +9,6 @@ With only one threshold, Wiener and Hopf's method would solve this exactly. Doin
 in turn leaves an error of about e^(−2T), and GMRES removes that in a few steps.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import minimum_filter1d

@@ -1,7 +1,5 @@
 """How far off N still is, and where more nodes would help."""
 
-from __future__ import annotations
-
 import warnings
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Where the nodes go: a first grid, the places where N can jump, and refinement."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..._arrays import Floats, Ints, Mask

@@ -4,8 +4,6 @@ After n copies the log-odds depend only on how often each outcome came up, so th
 sit on a short ladder whose rungs are ℓ₊ − ℓ₋ apart. N = Σₙ P(undecided after n copies).
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.special import expit
 

@@ -5,8 +5,6 @@ that it reached exactly. So each cell gets a measurement chosen for both of its 
 where that costs too much are split.
 """
 
-from __future__ import annotations
-
 from functools import cache
 
 import numpy as np

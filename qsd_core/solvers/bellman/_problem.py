@@ -1,7 +1,5 @@
 """The way into the loop and out of it: from a user's arguments, and to a Strategy."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from ... import _checks

@@ -4,8 +4,6 @@ The posterior q is a martingale. So if no run overshoots, the mean of a function
 of a run lies on the chord between its values at the two thresholds.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

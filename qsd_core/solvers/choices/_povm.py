@@ -4,8 +4,6 @@ An element w|θ⟩⟨θ| contributes w·g(θ), and completeness is three linear 
 weights. So the best POVM is a vertex of a linear programme, and has at most three elements.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from math import pi
 

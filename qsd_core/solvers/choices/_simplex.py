@@ -5,8 +5,6 @@ says that the elements sum to the identity. There is one such programme for each
 m constraints, so the simplex method runs on all of them together.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..._arrays import Floats, Ints

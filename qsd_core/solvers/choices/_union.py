@@ -1,7 +1,5 @@
 """The best of several searches, each for its own number of copies."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import pairwise
 

@@ -1,7 +1,5 @@
 """Projective measurements on two copies: batches of unitary 4×4 matrices, a basis vector a row."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import combinations
 

@@ -7,8 +7,6 @@ evolutionary search moves among them: it turns a good basis a little, rounds its
 lattice, steers the basis onto those shifts, and keeps the best.
 """
 
-from __future__ import annotations
-
 from math import pi
 
 import numpy as np

@@ -1,7 +1,5 @@
 """GOFC: the one two-copy projective measurement that is cheapest to repeat."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import minimize_scalar

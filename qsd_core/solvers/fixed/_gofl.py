@@ -4,8 +4,6 @@ Its cost is jagged in θ, and drops wherever whole numbers of the two outcomes j
 threshold, or cancel. The search tries those resonances with a scan, and zooms in on the best.
 """
 
-from __future__ import annotations
-
 from math import pi
 
 import numpy as np

@@ -4,8 +4,6 @@ Adding a·cos 2θ + b·sin 2θ to g changes the cost of no POVM. The steps choos
 lowest points of the sum can carry a POVM, which is then the best one.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from math import pi
 

@@ -1,7 +1,5 @@
 """The paper's iteration N₁, N₂, … for GOAL (Eqs. 2 and 3), one sweep at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -3,8 +3,6 @@
 This is not an accurate method. It shows how far such rounding can move N.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import bicgstab
