@@ -65,6 +65,7 @@ def main(names=()):
     if not lab.AVAILABLE:
         return print("skipped: needs Chromium and playwright")
     print("| Notebook | Sliders | Pictures a second | Fewest | Last move to picture | Slowest |")
+    print("|---" * 6 + "|")
     everything = []
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -54,7 +54,7 @@ def certify():
     for name, pair in SIZES.items():
         for most, copies in (1, "one copy"), (2, "two copies"):
             proof, time_taken = timed(partial(qsd.certify, pair, 1e-4, 0.5, most))
-            row(f"{name}, {copies}", seconds(time_taken), f"{proof.bound:.2f}")
+            row(f"{name}, {copies}", seconds(time_taken), f"{int(100 * proof.bound) / 100:.2f}")
 
 
 def evaluate():
