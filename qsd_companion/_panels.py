@@ -56,6 +56,15 @@ def painters(
     }
 
 
+def filled_in(notebook: str, function: Callable[..., Any], values: Values) -> Callable[[], Any]:
+    """A function that prints numbers, with its arguments filled in."""
+    known = {**values, "rtol": ACCURATE, "at_paper": at_paper(notebook, values)}
+    names = signature(function).parameters
+    if "pair" in names:
+        known["pair"] = pair_of(values)
+    return partial(function, **{name: known[name] for name in names if name in known})
+
+
 def in_a_row(panels: Panels) -> list[list[str]]:
     """The layout of a still. A single panel takes the width of two."""
     return [list(panels) * (2 if len(panels) == 1 else 1)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from math import degrees, isclose, pi, radians
 from typing import Any
@@ -13,6 +13,8 @@ from typing import Any
 from qsd_core import _checks
 from qsd_core.experiment import Device
 from qsd_core.states import StatePair, depolarized_pair, mixture_pair
+
+from ._typed_numbers import typed_number
 
 Values = Mapping[str, Any]
 
@@ -27,6 +29,8 @@ PAPER: dict[str, dict[str, float]] = {
     "game": {"eps": 0.01, "q": 0.5, "d0": 0.01, "d1": 0.001, "x": pi / 6},
     "lecture": {**_EXPERIMENT, "eps": 1e-4},
     "beyond": {**_EXPERIMENT, "eps": 1e-4},
+    "deadline": {**_EXPERIMENT, "eps": 1e-4},
+    "problems": {**_EXPERIMENT, "eps": 1e-4},
 }
 
 
@@ -59,6 +63,25 @@ def _eps(name: str, value: Any) -> float:
     if not _checks.SMALLEST_EPS <= _checks.number(name, value) < 0.5:
         raise ValueError(f"eps must be in [1e-12, 0.5) in a notebook; got {value!r}")
     return float(value)
+
+
+def _eps_or_zero(name: str, value: Any) -> float:
+    if _checks.number(name, value) == 0:
+        return 0.0
+    if not _checks.SMALLEST_EPS <= value < 0.5:
+        raise ValueError(f"eps must be 0 or in [1e-12, 0.5); got {value!r}")
+    return float(value)
+
+
+def _shape(name: str, value: Any) -> str:
+    if value not in (None, "", "matrix", "shots"):
+        raise ValueError(f"{name} must be 'matrix', 'shots' or empty; got {value!r}")
+    return value or ""
+
+
+def _bins(name: str, value: Any) -> int:
+    """0, like nothing at all, leaves the number of bins to the reader of the file."""
+    return 0 if value in (None, "", 0) else _checks.whole(name, value, low=2)
 
 
 def _path(name: str, value: Any) -> str:
@@ -121,6 +144,13 @@ PARAMETERS = {
     "tosses": _slider(
         "tosses", "n", range(61), check=partial(_checks.whole, low=0, high=60), default=10
     ),
+    "cap": _slider(
+        "deadline in copies",
+        "cap",
+        [*range(10, 151, 2), *range(155, 301, 5)],
+        check=partial(_checks.whole, low=1, high=10_000),
+        default=100,
+    ),
     "visibility": Parameter(_between(0, 1), Device.visibility),
     "plate_error": Parameter(_between(0, 1), Device.plate_error, angle=True),
     "efficiencies": Parameter(_efficiencies, Device.efficiencies),
@@ -131,17 +161,30 @@ PARAMETERS = {
     "counts": Parameter(_path, ""),
     "hypotheses": Parameter(_two_names, ""),
     "decimal": Parameter(_decimal_mark, ""),
+    "shape": Parameter(_shape, ""),
+    "bins": Parameter(_bins, 0),
     "out": Parameter(_path, ""),
 }
 
+# Only two pure states can be told apart with no error at all, and only Fig. S2 has no others.
+_EPS_OR_ZERO = replace(PARAMETERS["eps"], check=_eps_or_zero, stops=[0.0, *PARAMETERS["eps"].stops])
+_SPECIAL = {"figS2": {"eps": _EPS_OR_ZERO}}
 
-def checked(values: Values) -> dict[str, Any]:
+
+def parameters_of(notebook: str | None) -> dict[str, Parameter]:
+    """Return the parameters as one notebook takes them. None accepts what any notebook does."""
+    special = {"eps": _EPS_OR_ZERO} if notebook is None else _SPECIAL.get(notebook, {})
+    return {**PARAMETERS, **special}
+
+
+def checked(values: Values, notebook: str | None = None) -> dict[str, Any]:
     """The values, converted from text where they arrived as text. Other names pass unchecked."""
-    result = dict(values)
+    result, known = dict(values), parameters_of(notebook)
     for name, value in values.items():
-        if name in PARAMETERS:
-            check = PARAMETERS[name].check
-            result[name] = check(name, value if check in (_path, _two_names) else _number(value))
+        if name in known:
+            check, angle = known[name].check, known[name].angle
+            is_text = check in (_path, _two_names)
+            result[name] = check(name, value if is_text else _number(value, angle))
     return result
 
 
@@ -173,8 +216,12 @@ def _pair(s: float | None, x: float, d0: float, d1: float) -> StatePair:
     return depolarized_pair(d0, d1, x) if s is None else mixture_pair(s, x, d0=d0, d1=d1)
 
 
-def _number(value: Any) -> Any:
-    try:
-        return float(value) if isinstance(value, str) else value
-    except ValueError:
+def _number(value: Any, angle: bool = False) -> Any:
+    """Text that is no number stays as it is, for the check to refuse by name."""
+    if not isinstance(value, str):
         return value
+    try:
+        return float(value)
+    except ValueError:
+        number = typed_number(value, angle)
+        return value if number is None else number

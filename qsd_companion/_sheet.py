@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from IPython import get_ipython
 from IPython.display import Image, display
@@ -13,11 +14,13 @@ from IPython.display import Image, display
 from qsd_core.files._writing import csv_text, write_keeping
 from qsd_core.states import StatePair
 
-from ._panels import ACCURATE, Panels, at_paper, in_a_row, painters
+from ._panels import ACCURATE, Panels, at_paper, filled_in, in_a_row, painters
 from ._parameters import PAPER, PARAMETERS, Values, changed, checked, pair_of
 from .figures._canvas import Canvas, Rows
 from .figures._screen import Screen
 from .widgets._game import Game
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PROJECTED = {"lecture"}  # the notebooks whose pictures have large type
 _STILL_WIDTH = 860  # pixels, as wide as a live picture on a laptop
@@ -32,9 +35,10 @@ class Sheet:
 
     def __init__(self, name: str, **parameters: Any) -> None:
         self._name = name
-        self._values = checked(parameters)
+        self._values = checked(parameters, name)
         self._alt = f"A figure of the notebook {name}"
         self._has_gone_live = False
+        self._large_type = name in _PROJECTED or _presented()
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._values:
@@ -51,26 +55,31 @@ class Sheet:
         """Whether the states and the error rate are the paper's."""
         return at_paper(self._name, self._values)
 
-    def show(self, **panels: Callable[..., Any]) -> None:
+    def show(self, alt: str = "", /, **panels: Callable[..., Any]) -> None:
         """Draw the panels at the notebook's parameters."""
-        self._shown(in_a_row(panels), panels, self._values)
+        self._shown(alt, in_a_row(panels), panels, self._values)
 
-    def live(self, **panels: Callable[..., Any]) -> None:
+    def live(self, alt: str = "", /, **panels: Callable[..., Any]) -> None:
         """Draw the panels with sliders, or without them if nobody is there to move one."""
         if not _attended():
-            return self._still(panels, self._values)
+            return self._still(alt, panels, self._values)
         from .widgets._live import Live  # batch runs need not load the widgets
 
-        self._display(Live(self._name, panels, self._values, self._screen(panels)))
+        self._display(alt, Live(self._name, panels, self._values, self._screen(panels)))
 
-    def play(self, **panels: Callable[..., Any]) -> None:
+    def play(self, alt: str = "", /, **panels: Callable[..., Any]) -> None:
         """The classroom game, whose panels take `game`. Unattended, it plays a few moves itself."""
         if not _attended():
             game = Game.under_way(self.pair, self.eps, self.q, self._values.get("seed"))
-            return self._still(panels, {**self._values, "game": game})
+            return self._still(alt, panels, {**self._values, "game": game})
         from .widgets._live_game import LiveGame
 
-        self._display(LiveGame(self._name, panels, self._values, self._screen(panels)))
+        self._display(alt, LiveGame(self._name, panels, self._values, self._screen(panels)))
+
+    def numbers(self, function: Function) -> Function:
+        """Call a function that prints numbers, with its arguments filled in by name."""
+        filled_in(self._name, function, self._values)()
+        return function
 
     def save(self, figure: str, layout: str, caption: str, **panels: Callable[..., Any]) -> None:
         """Draw a whole figure and, if the parameter `out` names a folder, write it there.
@@ -78,7 +87,8 @@ class Sheet:
         `layout` has the keys of the panels, as in "a b / c c". Whatever a panel draws with a label
         or a gid goes into its CSV file, and so does a list of rows that it returns.
         """
-        canvas = self._shown([row.split() for row in layout.split("/")], panels, self._values, True)
+        grid = [row.split() for row in layout.split("/")]
+        canvas = self._shown(" ".join(caption.split()), grid, panels, self._values, True)
         if not self._values.get("out"):
             return
         out, files = Path(self.out), []
@@ -99,7 +109,7 @@ class Sheet:
             write_keeping(Path(self.out) / "data" / f"{name}.csv", csv_text(rounded))
 
     def _shown(
-        self, layout: list[list[str]], panels: Panels, values: Values, stamp: bool = False
+        self, alt: str, layout: list[list[str]], panels: Panels, values: Values, stamp: bool = False
     ) -> Canvas:
         canvas = Canvas(layout, dpi=110)
         canvas.paint(painters(self._name, panels, values, ACCURATE))
@@ -110,26 +120,42 @@ class Sheet:
         ]
         if stamp and others:  # the file may travel without its report
             canvas.note(f"Not the paper's values: {', '.join(others)}")
-        display(Image(canvas.png(), alt=self._alt))
+        display(Image(canvas.png(), alt=alt or self._alt))
         return canvas
 
     def _screen(self, panels: Panels) -> Screen:
-        return Screen(list(panels), large_type=self._name in _PROJECTED)
+        return Screen(list(panels), large_type=self._large_type)
 
-    def _still(self, panels: Panels, values: Values) -> None:
+    def _still(self, alt: str, panels: Panels, values: Values) -> None:
         picture = self._screen(panels).still(painters(self._name, panels, values, ACCURATE))
-        display(Image(picture, alt=self._alt, width=_STILL_WIDTH))
+        display(Image(picture, alt=alt or self._alt, width=_STILL_WIDTH))
 
-    def _display(self, live: Any) -> None:
+    def _display(self, alt: str, live: Any) -> None:
         from .widgets._output import display_live
 
-        if self._name in _PROJECTED:
+        if self._large_type:
             live.widget.add_class("qsd-large")
-        display_live(live, self._alt, first=not self._has_gone_live)
+        display_live(live, alt or self._alt, first=not self._has_gone_live)
         self._has_gone_live = True
 
 
 def _attended() -> bool:
-    """JupyterLab offers the kernel a keyboard; papermill, nbval and nbconvert do not."""
+    """Whether someone is there to move a slider. QSD_LIVE=1 or QSD_LIVE=0 settles it.
+
+    JupyterLab offers the kernel a keyboard; papermill, nbval and nbconvert do not. Voilà does not
+    either, but it names itself in the kernel's environment.
+    """
     kernel = getattr(get_ipython(), "kernel", None)
-    return kernel is not None and bool(kernel.get_parent()["content"].get("allow_stdin"))
+    if kernel is None:
+        return False
+    forced = os.environ.get("QSD_LIVE", "")
+    if forced not in ("", "0", "1"):
+        raise ValueError(f"QSD_LIVE must be 1 for sliders or 0 for stills; got {forced!r}")
+    if forced:
+        return forced == "1"
+    return _presented() or bool(kernel.get_parent()["content"].get("allow_stdin"))
+
+
+def _presented() -> bool:
+    """Whether Voilà runs the notebook, as it does for `qsd present`."""
+    return "VOILA_PREHEAT" in os.environ

@@ -63,6 +63,7 @@ def priors(eps: float, count: int = 200) -> Floats:
 
 def log_odds_axis(ax: Axes, eps: float, axis: str = "x") -> None:
     """Stretch an axis of probabilities so that the approach to ε and to 1 − ε can be seen."""
+    eps = eps or 1e-4  # certainty lies infinitely far away
     last = int(np.floor(-np.log10(eps) + 1e-9))
     powers = sorted({last, last // 2} - {0})
     low = {

@@ -18,7 +18,7 @@ import ipywidgets as widgets
 from qsd_core import lower_bound
 
 from .._panels import ACCURATE, DRAFT, ROUGH, STATES, Painter, Panels, needs, painters, slow_parts
-from .._parameters import PAPER, PARAMETERS, Values, pair_of, reference
+from .._parameters import PAPER, PARAMETERS, Values, pair_of, parameters_of, reference
 from ..figures._screen import Screen
 from ._background import rehearse
 from ._dial import Dial
@@ -42,7 +42,7 @@ class Live:
         self._loop = asyncio.get_running_loop()
         self.drawing: asyncio.Task[None] | None = None
         self.dials = {
-            name: Dial(PARAMETERS[name], value, self.moved, self.say)
+            name: Dial(parameters_of(notebook)[name], value, self.moved, self.say)
             for name, value in values.items()
             if name in needs(panels) and name in PARAMETERS and PARAMETERS[name].stops
         }

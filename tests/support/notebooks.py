@@ -60,7 +60,7 @@ def _run(name):
     namespace, calls = {}, []
 
     def collector(kind):
-        return lambda sheet, **panels: calls.append((sheet, panels, kind))
+        return lambda sheet, alt="", /, **panels: calls.append((sheet, panels, kind))
 
     live, play = collector(_live.Live), collector(LiveGame)
     with patch.multiple(Sheet, live=live, play=play, show=DEFAULT, save=DEFAULT):
