@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import os
 import re
 import subprocess
 import sys
@@ -91,7 +92,9 @@ def _add_figure_arguments(parser: argparse.ArgumentParser, home: Path) -> None:
     add("--out", type=Path, metavar="DIR", help="the output folder (default: build)")
     mode = parser.add_mutually_exclusive_group().add_argument
     mode("--lab", action="store_true", help=f"open {_COPY} in JupyterLab, with any other options")
-    mode("--test", action="store_true", help="run pytest, and pass it any other options")
+    mode(
+        "--test", action="store_true", help="run pytest in parallel, and pass it any other options"
+    )
     mode("--refresh", action="store_true", help="store new outputs in the notebooks' own files")
     parser.set_defaults(action=_figures, home=home)
 
@@ -161,7 +164,7 @@ def _figures(options: argparse.Namespace) -> int:
     if (options.test or options.refresh) and not _locations.IN_CHECKOUT:
         raise ValueError("--test and --refresh need a clone of the repository")
     if options.test:
-        return subprocess.call([sys.executable, "-m", "pytest", *options.rest], cwd=_locations.ROOT)
+        return subprocess.call(_pytest_command(options.rest), cwd=_locations.ROOT)
     notebooks = _notebooks.plan(options.names, options.parameter)
     out = options.out or options.home / "build"
     if (out / "notebooks").resolve() == _locations.NOTEBOOKS:
@@ -169,6 +172,17 @@ def _figures(options: argparse.Namespace) -> int:
     from ..runner import _runner
 
     return _runner.refresh(notebooks) if options.refresh else _runner.regenerate(notebooks, out)
+
+
+def _pytest_command(theirs: Sequence[str]) -> list[str]:
+    """pytest on every core, unless the user's options say how many processes to use."""
+    given = " ".join([os.environ.get("PYTEST_ADDOPTS", ""), *theirs])
+    ours = []
+    if "no:xdist" not in given:
+        ours += ["--dist", "loadfile"]  # a notebook's cells share a kernel, and so a process
+        if not re.search(r"(^| )(-n|--numprocesses)", given):
+            ours += ["-n", "auto"]
+    return [sys.executable, "-m", "pytest", *ours, *theirs]
 
 
 def _lab_command(options: argparse.Namespace) -> int:

@@ -19,9 +19,10 @@ from qsd_core.theory._bounds import lower_bound
 from .._locations import NOTEBOOKS
 from .._parameters import PAPER, checked, pair_of
 
-READING_ORDER = (
-    "start lecture fig1 solver fig2 fig3 figS1 figS2 figS3 claims beyond playground game experiment"
-).split()
+READING_ORDER = """
+    start solver fig1 fig2 fig3 figS1 figS2 figS3 claims
+    playground beyond deadline experiment game lecture problems
+""".split()
 
 
 @dataclass(frozen=True)
