@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 from IPython import get_ipython
 from IPython.display import Image, display
 
-from qsd_core.files._writing import csv_text, write_keeping
 from qsd_core.states import StatePair
 
 from ._panels import ACCURATE, Panels, at_paper, filled_in, in_a_row, painters
 from ._parameters import PAPER, PARAMETERS, Values, changed, checked, pair_of
+from ._writing import csv_text, write_keeping
 from .figures._canvas import Canvas, Rows
 from .figures._screen import Screen
 from .widgets._game import Game

@@ -2,17 +2,18 @@
 
 The solver and the experiment model for Tian et al., arXiv:2307.16347. `states`, `measurements` and
 `strategy` are the vocabulary, `theory` has closed forms and bounds, `solvers` finds strategies,
-and `experiment` and `files` meet a laboratory. Whatever a person sees is in `qsd_companion`.
+and `experiment` models the laboratory. Whatever we add to the paper is in `qsd_companion`.
 docs/api.md lists what is public.
 """
 
+from typing import TYPE_CHECKING
+
 from . import experiment, solvers, theory
+from ._forwarders import forward
 from .experiment._evaluation import evaluate
 from .experiment._trials import Trials, simulate
-from .files._counts import read_counts
 from .measurements import Measurement, MeasurementSet
-from .solvers._adaptive import goa, goa_collective, goac, goal
-from .solvers.certificate._search import certify
+from .solvers._adaptive import goa, goac, goal
 from .solvers.fixed._gofc import gofc
 from .solvers.fixed._gofl import gofl
 from .states import StatePair, depolarized_pair, mixture_pair, pure_pair
@@ -45,3 +46,15 @@ __all__ = [
     "solvers",
     "theory",
 ]
+
+if TYPE_CHECKING:
+    from qsd_companion.beyond import certify, goa_collective
+    from qsd_companion.laboratory import read_counts
+else:  # hidden from type checkers, so that they still catch a misspelt name
+
+    def __getattr__(name: str) -> object:
+        return forward(__name__, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, reduce
@@ -13,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Matrix
 from ._checks import number
-from ._inputs import as_array, by_outcome, has_labels, label_of
-from ._tallies import ROUNDING, are_frequencies, tally, warn_if_thin
+from ._forwarders import forward
+from ._inputs import as_array, by_outcome, has_labels
 from .states import StatePair, checked_pair, positive_part
 
 _COMPLETENESS_NOISE = 2e-3
-ONLY_SETTING = "readout"  # the label where the data name none
+ROUNDING = 1e-7  # how far arithmetic, even in single precision, leaves a number from 0
 
 
 class Measurement:
@@ -119,18 +118,8 @@ class MeasurementSet:
         >>> MeasurementSet.from_counts({"Z": ({"H": 900, "V": 99}, {"V": 999})})["Z"]
         Measurement(copies=1, p0=[0.9005, 0.0995], p1=[0.0005, 0.9995], label='Z')
         """
-        pseudocount = number("pseudocount", pseudocount, 0)
-        if not isinstance(counts, Mapping):
-            raise ValueError(f"counts must be {{setting: (counts0, counts1)}}; got {counts!r:.60}")
-        if len(counts) == 2 and all(map(has_labels, counts.values())):
-            counts = {ONLY_SETTING: tuple(counts.values())}
-        costs: Any = copies if has_labels(copies) else dict.fromkeys(counts, copies)
-        result = MeasurementSet(
-            estimated(costs.get(key), *tally(label_of(key), both), label_of(key), pseudocount)
-            for key, both in counts.items()
-        )
-        warn_if_thin(result)
-        return result
+        estimate = forward("qsd_core.MeasurementSet", "from_counts")
+        return estimate(counts, copies, pseudocount)
 
     def __len__(self) -> int:
         return len(self._all)
@@ -143,21 +132,6 @@ class MeasurementSet:
 
     def __repr__(self) -> str:
         return f"<MeasurementSet of {len(self)} settings>"
-
-
-def estimated(
-    copies: float, data: Floats, outcomes: Sequence[str], label: str, pseudocount: float
-) -> Measurement:
-    """The measurement in a user's counts[hypothesis, outcome], which may be frequencies."""
-    if not all(map(any, data.tolist())):
-        raise ValueError(f"every count of {label!r} is zero for one of the states")
-    if are_frequencies(data):
-        warnings.warn("counts that sum to 1 are taken as exact probabilities", stacklevel=2)
-        p0, p1 = data / data.sum(axis=1, keepdims=True)
-        return Measurement(copies, p0, p1, label, outcomes)
-    whole = np.rint(data)
-    data = np.where(abs(data - whole) < ROUNDING, whole, data)
-    return counted(copies, data, label, outcomes, pseudocount)
 
 
 def counted(

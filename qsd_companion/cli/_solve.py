@@ -9,8 +9,8 @@ import warnings
 from typing import Any
 
 import qsd_core as qsd
-from qsd_core.files._counts import read_counts_for
 
+from ..laboratory.reading._counts import read_counts_for
 from . import _solve_flags
 from ._progress_line import ProgressLine
 from ._solve_findings import Problem, findings

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 import qsd_core as qsd
-from qsd_core.experiment._resampling import intervals, overrun
-from qsd_core.files._controller import elements
-from qsd_core.solvers._best_fixed import best_fixed
+
+from ..laboratory._best_fixed import best_fixed
+from ..laboratory._controller import elements
+from ..laboratory._resampling import intervals, overrun
 
 Problem = qsd.MeasurementSet | qsd.StatePair
 Section = dict[str, Any]

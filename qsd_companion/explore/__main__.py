@@ -1,8 +1,7 @@
 """`python -m qsd_companion.explore`, in a clone, renews the committed copy of the page."""
 
-from qsd_core.files._writing import write_atomically
-
 from .._locations import ROOT
+from .._writing import write_atomically
 from . import explore_page
 
 if __name__ == "__main__":

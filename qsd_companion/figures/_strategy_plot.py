@@ -13,8 +13,8 @@ from scipy.special import expit, logit
 from qsd_core import Measurement, Strategy
 from qsd_core._arrays import Floats
 from qsd_core._logodds import both
-from qsd_core.files._writing import write_keeping
 
+from .._writing import write_keeping
 from ._canvas import Canvas
 from ._style import COLOURS, log_odds_axis
 

@@ -16,10 +16,9 @@ from typing import Any
 
 import jinja2
 
-from qsd_core.files._writing import unescaped
-
 from .._claims import RULE
 from .._parameters import PAPER, PARAMETERS
+from .._writing import unescaped
 from ._notebooks import READING_ORDER
 from ._output import Output
 

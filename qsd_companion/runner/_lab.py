@@ -12,9 +12,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from qsd_core.files._writing import free_name, write_atomically
-
 from .._locations import NOTEBOOKS
+from .._writing import free_name, write_atomically
 from ._kernels import kernel_variables, put_first
 from ._output import make_writable
 

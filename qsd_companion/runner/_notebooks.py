@@ -13,11 +13,11 @@ from typing import Any
 
 from qsd_core import _checks
 from qsd_core.experiment._settings import by_mixture, collective_sweep
-from qsd_core.files._counts import read_counts
 from qsd_core.theory._bounds import lower_bound
 
 from .._locations import NOTEBOOKS
 from .._parameters import PAPER, checked, pair_of
+from ..laboratory.reading._counts import read_counts
 
 READING_ORDER = """
     start solver fig1 fig2 fig3 figS1 figS2 figS3 claims

@@ -19,7 +19,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from qsd_core.files._writing import free_name, write_atomically
+from .._writing import free_name, write_atomically
 
 FORMAT = 1
 _LOCK = ".qsd-lock"

@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from tqdm import tqdm
 
-from qsd_core.files._writing import write_atomically
-
+from .._writing import write_atomically
 from ..explore import explore_page
 from ._index import index_page
 from ._kernels import Kernels

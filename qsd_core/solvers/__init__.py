@@ -12,7 +12,6 @@ question: given N, which measurement is best at each prior?
     choices/       the answers, one file for each kind of set
     fixed/         GOFL and GOFC, which choose once and so need a search of their own
     paper/         the paper's own methods, step by step
-    certificate/   the other side: a proof that no strategy needs fewer copies than a bound
 
 The files beside this one are the entry points, such as `goal` in _adaptive.py.
 """

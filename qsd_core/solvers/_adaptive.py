@@ -22,7 +22,6 @@ from .bellman._policy import tabulate
 from .bellman._problem import extent, solved
 from .bellman._search import Search
 from .bellman._wald import hardest
-from .choices._collective import CollectiveSearch
 from .choices._families import FamilySearch
 from .choices._finite import FiniteSearch
 from .choices._povm import PovmSearch
@@ -68,19 +67,6 @@ def goac(
         FamilySearch(plane, 2, T, rtol, _span(theta_range)),
     ]
     return solved("GOAC", Union(families, rtol), eps, rtol)
-
-
-def goa_collective(
-    pair: StatePair, eps: float | Sequence[float], max_copies: int = 2, rtol: float = 1e-3
-) -> Strategy:
-    """Eq. 1 over all POVMs on at most `max_copies` copies, 1 to 3. This goes beyond the paper."""
-    most = _checks.whole("max_copies", max_copies, 1, 3)
-    if most == 1 or _checks.error_limits(eps) == 0:  # at ε = 0 more copies gain nothing (§4)
-        return goal(pair, eps, rtol)
-    plane, eps, T, rtol = _prepared(pair, eps, rtol)
-    several = [CollectiveSearch(plane, n, rtol) for n in range(2, most + 1)]
-    search = Union([PovmSearch(plane, T, rtol), *several], rtol)
-    return solved(f"GOA on {most} copies", search, eps, rtol)
 
 
 def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float = 1e-3) -> Strategy:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from qsd_companion._writing import write_atomically, write_keeping
 from qsd_companion.cli import main
 from qsd_companion.runner._output import NotWritten, Output
-from qsd_core.files._writing import write_atomically, write_keeping
 
 OLD = {"data/a.csv": b"old", "figures/a.pdf": b"old", "figures/gone.png": b"old", "z.html": b"old"}
 NEW = {"data/a.csv": b"new", "data/added.csv": b"new", "figures/a.pdf": b"new", "z.html": b"new"}

@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import linprog
 
 import qsd_core as qsd
+from qsd_companion.laboratory._best_fixed import best_fixed
 from qsd_core.solvers import bellman_operator, four_step_search, goa_on_uniform_grid, iterates
-from qsd_core.solvers._best_fixed import best_fixed
 from qsd_core.solvers.choices._povm import best_triple, triple_weights
 from tests.support.states import FIG1, FIG3
 

@@ -14,10 +14,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from .._inputs import label_of
+from qsd_core._inputs import label_of
+
+from ..._writing import unescaped
 from .._tallies import TOTAL
 from ._cells import MERGED, TITLE_LINES, Cell, Grid, Row, is_number, standard_name
-from ._writing import unescaped
 
 Positions = dict[str, int]  # of the columns, by standard name
 COUNTS, _PROBABILITIES = ("count_0", "count_1"), ("p_0", "p_1")

@@ -6,20 +6,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _checks
-from .._arrays import Floats
-from .._inputs import label_of
-from .._logodds import Limits
+from qsd_core import _checks, goa
+from qsd_core._arrays import Floats
+from qsd_core._inputs import label_of
+from qsd_core._logodds import Limits
+from qsd_core.measurements import Measurement, MeasurementSet
+
+from ..._writing import PathLike, csv_text, write_keeping
+from .._estimation import ONLY_SETTING, estimated
 from .._tallies import warn_if_thin, without_totals
-from ..measurements import ONLY_SETTING, Measurement, MeasurementSet, estimated
-from ..solvers._adaptive import goa
 from ._cells import text_grid, workbook_grids
 from ._dictionaries import json_counts
 from ._numbers import FLAG, readings
 from ._shapes import find_table
 from ._tables import Table, tidy
 from ._text import decoded, read_bytes
-from ._writing import PathLike, csv_text, write_keeping
 
 _SUM_NOISE = 2e-3  # four probabilities, each rounded to three decimals
 _JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{]).*[\]}]\s*', re.S)

@@ -9,7 +9,8 @@ import unicodedata
 
 import numpy as np
 
-from .._arrays import Floats, Mask
+from qsd_core._arrays import Floats, Mask
+
 from .._tallies import LARGEST_COUNT, ROUNDING
 from ._cells import Cell
 from ._tables import Table

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from ..._arrays import Floats, Matrix
+from qsd_core._arrays import Floats, Matrix
 
 
 @dataclass(frozen=True, eq=False)

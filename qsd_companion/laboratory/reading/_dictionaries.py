@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..measurements import ONLY_SETTING
+from .._estimation import ONLY_SETTING
 from ._cells import standard_name
 from ._tables import choice, matches
 

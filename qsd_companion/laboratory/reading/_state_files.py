@@ -6,10 +6,11 @@ import unicodedata
 
 import numpy as np
 
-from .._arrays import Matrix
-from ..states import density_matrix
+from qsd_core._arrays import Matrix
+from qsd_core.states import density_matrix
+
+from ..._writing import PathLike
 from ._text import decoded, read_bytes
-from ._writing import PathLike
 
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 # A sign with a space on both sides, or NumPy's "0.5 +0.j", joins the two parts of one number.

@@ -11,14 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks, _progress
-from .._arrays import Floats
-from .._logodds import Limits, both, log_odds
-from ..measurements import Measurement, MeasurementSet, counted
-from ..solvers._adaptive import goa
-from ..strategy import Strategy
-from ._dynamics import Dynamics
-from ._gridded import Gridded
+from qsd_core import _checks, _progress, goa
+from qsd_core._arrays import Floats
+from qsd_core._logodds import Limits, both, log_odds
+from qsd_core.experiment._dynamics import Dynamics
+from qsd_core.experiment._gridded import Gridded
+from qsd_core.measurements import Measurement, MeasurementSet, counted
+from qsd_core.strategy import Strategy
 
 _RTOL = 0.05  # each strategy is compared with its own promise, so it need not be the very best
 _TOLERATED = 2  # times ε: an error rate that may be higher is not supported

@@ -9,11 +9,11 @@ from functools import reduce
 import numpy as np
 from scipy.special import logit
 
-from ..._arrays import Floats, Ints
-from ..._logodds import finite_shifts
-from ..._progress import report
-from ...qubits._plane import Plane, kets
-from ..choices._simplex import simplex
+from qsd_core._arrays import Floats, Ints
+from qsd_core._logodds import finite_shifts
+from qsd_core._progress import report
+from qsd_core.qubits._plane import Plane, kets
+from qsd_core.solvers.choices._simplex import simplex
 
 _TEETH = 8  # of the comb of lines that a sweep tries, across all that one measurement can reach
 

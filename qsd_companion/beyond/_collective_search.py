@@ -15,13 +15,13 @@ from math import pi
 import numpy as np
 from scipy.linalg import block_diag, eigh
 
-from ..._arrays import Floats, Matrix
-from ..._logodds import finite_shifts
-from ...measurements import Measurement, with_operators
-from ...qubits._plane import Plane, local_basis
-from ...qubits._spin import spin_blocks, spin_embeddings
-from ..bellman._search import NEIGHBOURS, Choices, Lookahead, overlap
-from ._simplex import simplex
+from qsd_core._arrays import Floats, Matrix
+from qsd_core._logodds import finite_shifts
+from qsd_core.measurements import Measurement, with_operators
+from qsd_core.qubits._plane import Plane, local_basis
+from qsd_core.qubits._spin import spin_blocks, spin_embeddings
+from qsd_core.solvers.bellman._search import NEIGHBOURS, Choices, Lookahead, overlap
+from qsd_core.solvers.choices._simplex import simplex
 
 _FIRST_STEP, _SHRINK = 0.4, 0.45  # of the moves, in radians; they end near √rtol / 10
 _TOLERANCE = 0.03  # of rtol, in copies: the simplex ignores a smaller gain

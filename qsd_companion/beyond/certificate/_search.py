@@ -4,12 +4,13 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.special import expit, logit
 
-from ... import _checks
-from ..._arrays import Floats, Ints, Matrix
-from ...qubits._plane import Plane
-from ...qubits._spin import spin_embeddings
-from ...states import StatePair, checked_pair
-from ...theory._bounds import lower_bound
+from qsd_core import _checks
+from qsd_core._arrays import Floats, Ints, Matrix
+from qsd_core.qubits._plane import Plane
+from qsd_core.qubits._spin import spin_embeddings
+from qsd_core.states import StatePair, checked_pair
+from qsd_core.theory._bounds import lower_bound
+
 from ._blocks import Block
 from ._check import Certificate, holds
 

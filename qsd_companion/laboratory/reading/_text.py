@@ -3,7 +3,7 @@
 import warnings
 from pathlib import Path
 
-from ._writing import PathLike
+from ..._writing import PathLike
 
 MOST_BYTES = 50 * 2**20
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import expit
 
-from .._arrays import Matrix
-from .._logodds import shifts
-from ..measurements import Measurement
-from ..strategy import Strategy
-from ._writing import PathLike, csv_text, write_keeping
+from qsd_core._arrays import Matrix
+from qsd_core._logodds import shifts
+from qsd_core.measurements import Measurement
+from qsd_core.strategy import Strategy
+
+from .._writing import PathLike, csv_text, write_keeping
 
 _HEADER = "L_low L_high q_low q_high verdict setting copies outcome shift element".split()
 _FAR = 1e3  # stands for the infinite thresholds of ε = 0, and a shift of ten times it ends any run

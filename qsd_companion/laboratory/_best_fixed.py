@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from .._checks import SMALLEST_EPS
-from .._logodds import Limits, log_odds
-from ..measurements import MeasurementSet
-from ..strategy import Strategy
-from ..theory._entropy import rates
-from ._adaptive import goa
-from .bellman._ladder import mean_uses
-from .bellman._wald import wald
-from .choices._finite import FiniteSearch
+from qsd_core import goa
+from qsd_core._checks import SMALLEST_EPS
+from qsd_core._logodds import Limits, log_odds
+from qsd_core.measurements import MeasurementSet
+from qsd_core.solvers.bellman._ladder import mean_uses
+from qsd_core.solvers.bellman._wald import wald
+from qsd_core.solvers.choices._finite import FiniteSearch
+from qsd_core.strategy import Strategy
+from qsd_core.theory._entropy import rates
 
 _MOST_TRIED = 200
 _SHORT_RUN = 300  # measurements; the sum takes as long as the longest run in it

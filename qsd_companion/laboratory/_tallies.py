@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats
-from ._checks import number
-from ._inputs import by_outcome, has_labels
+from qsd_core._arrays import Floats
+from qsd_core._checks import number
+from qsd_core._inputs import by_outcome, has_labels
+from qsd_core.measurements import ROUNDING
 
-ROUNDING = 1e-7  # how far arithmetic, even in single precision, leaves a number from 0
 LARGEST_COUNT = 1e15  # doubles still hold every whole number
 _SUMS = r"(grand |sub-?)?total\w*( \w+)?|sum(me|a)?|gesamt|all|\w*(shots|trials)|σ"
 TOTAL = re.compile(rf"\W*({_SUMS})\W*", re.I)

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import qsd_core as qsd
+from qsd_companion.beyond.certificate import _search
+from qsd_companion.beyond.certificate._check import holds
 from qsd_core._progress import listening
-from qsd_core.solvers.certificate import _search
-from qsd_core.solvers.certificate._check import holds
 from qsd_core.theory import pure_copies
 from tests.support.states import FIG1, FIG3, random_pair, random_unitary, readout
 
