@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import overload
 
@@ -30,7 +30,8 @@ class Policy:
     copies: Floats
     p0: Floats
     p1: Floats
-    measurement: Callable[[int], Measurement]
+    describe: Callable[[int], Measurement]
+    _described: dict[int, Measurement] = field(default_factory=dict, init=False)
 
     @staticmethod
     def fixed(m: Measurement) -> Policy:
@@ -42,6 +43,12 @@ class Policy:
     def setting(self, L: ArrayLike) -> Ints:
         """The setting to use at log-odds L."""
         return self.settings[np.searchsorted(self.cuts, L, side="right")]
+
+    def measurement(self, setting: int) -> Measurement:
+        """The full description of a setting. It is built when first asked for, and then kept."""
+        if setting not in self._described:
+            self._described[setting] = self.describe(setting)
+        return self._described[setting]
 
 
 class Strategy:

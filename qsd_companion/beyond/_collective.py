@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from qsd_core import StatePair, Strategy, _checks, goal
-from qsd_core.solvers._adaptive import _prepared
-from qsd_core.solvers.bellman._problem import solved
+from qsd_core.solvers._adaptive import check_adaptive_problem
+from qsd_core.solvers.bellman._problem import optimal_strategy
 from qsd_core.solvers.choices._povm import PovmSearch
 from qsd_core.solvers.choices._union import Union
 
@@ -18,7 +18,7 @@ def goa_collective(
     most = _checks.whole("max_copies", max_copies, 1, 3)
     if most == 1 or _checks.error_limits(eps) == 0:  # at ε = 0 more copies gain nothing (§4)
         return goal(pair, eps, rtol)
-    plane, eps, T, rtol = _prepared(pair, eps, rtol)
+    plane, eps, T, rtol = check_adaptive_problem(pair, eps, rtol)
     several = [CollectiveSearch(plane, n, rtol) for n in range(2, most + 1)]
     search = Union([PovmSearch(plane, T, rtol), *several], rtol)
-    return solved(f"GOA on {most} copies", search, eps, rtol)
+    return optimal_strategy(f"GOA on {most} copies", search, eps, rtol)

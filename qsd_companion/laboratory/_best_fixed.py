@@ -6,8 +6,8 @@ from qsd_core import goa
 from qsd_core._checks import SMALLEST_EPS
 from qsd_core._logodds import Limits, log_odds
 from qsd_core.measurements import MeasurementSet
-from qsd_core.solvers.bellman._ladder import mean_uses
-from qsd_core.solvers.bellman._wald import wald
+from qsd_core.solvers.bellman._two_outcomes import mean_uses
+from qsd_core.solvers.bellman._wald import wald_bound
 from qsd_core.solvers.choices._finite import FiniteSearch
 from qsd_core.strategy import Strategy
 from qsd_core.theory._entropy import rates
@@ -21,7 +21,7 @@ def best_fixed(measurements: MeasurementSet, eps: Limits, q: float) -> Strategy:
     """For an undecided q: try up to 200 settings, until a lower bound rules out the rest."""
     search, L = FiniteSearch(measurements), log_odds(q, eps)
     copies, p0, p1 = search.all.copies, search.all.p0, search.all.p1
-    uses = np.maximum(wald(L, eps or SMALLEST_EPS, *rates(p0, p1)), 1)
+    uses = np.maximum(wald_bound(L, eps or SMALLEST_EPS, *rates(p0, p1)), 1)
     tried = np.argsort(copies * uses, kind="stable")[:_MOST_TRIED]
     # For two outcomes, one quick sum for all settings makes the bound all but exact.
     two = [i for i in tried if len(search.informative[i].p0) == 2 and uses[i] < _SHORT_RUN]

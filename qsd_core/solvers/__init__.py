@@ -8,7 +8,7 @@ Every adaptive strategy solves the paper's Eq. 1, a Bellman equation for the mea
 Strategies differ only in the measurements that they allow. A set of measurements answers one
 question: given N, which measurement is best at each prior?
 
-    bellman/       the loop that asks it. Start at `solve`, in bellman/_loop.py.
+    bellman/       the loop that asks it. Start at `solve_bellman`, in bellman/_loop.py.
     choices/       the answers, one file for each kind of set
     fixed/         GOFL and GOFC, which choose once and so need a search of their own
     paper/         the paper's own methods, step by step

@@ -14,14 +14,14 @@ from ..states import StatePair, checked_pair, require_pure_at_zero
 from ..strategy import Policy, Strategy
 from ..theory._entropy import rates, relative_entropy, root_fidelity
 from ..theory._pure import zero_error_copies
-from .bellman._convolution import convolved
+from .bellman._convolution import convolution_strategy
 from .bellman._grid import CERTAIN
-from .bellman._ladder import two_outcome_strategy
-from .bellman._loop import solve
+from .bellman._loop import solve_bellman
 from .bellman._policy import tabulate
-from .bellman._problem import extent, solved
+from .bellman._problem import half_width_and_centre, optimal_strategy
 from .bellman._search import Search
-from .bellman._wald import hardest
+from .bellman._two_outcomes import two_outcome_strategy
+from .bellman._wald import bound_at_hardest_prior
 from .choices._families import FamilySearch
 from .choices._finite import FiniteSearch
 from .choices._povm import PovmSearch
@@ -42,11 +42,13 @@ def goal(pair: StatePair, eps: float | Sequence[float], rtol: float = 1e-3) -> S
     >>> round(goal(mixture_pair(0.05), 1e-4).copies(0.5), 1)
     68.6
     """
-    plane, eps, T, rtol = _prepared(pair, eps, rtol)
+    plane, eps, T, rtol = check_adaptive_problem(pair, eps, rtol)
     search = PovmSearch(plane, T, rtol)
     if eps == 0:
-        return _zero_error(search, root_fidelity(pair), rtol)
-    return solved("GOAL", search, eps, rtol)
+        F = root_fidelity(pair)
+        N, rounding = partial(zero_error_copies, F), 1e-15 / (1 - F) ** 2
+        return Strategy("GOAL", 0.0, N, rounding, partial(_zero_error_policy, search, rtol))
+    return optimal_strategy("GOAL", search, eps, rtol)
 
 
 def goac(
@@ -61,12 +63,12 @@ def goac(
     limits that family's angle, in radians: the paper's is `np.radians([-5, 20])`. For real qubit
     states θ is counted from |0⟩, and for others from the leading eigenvector of ρ₀.
     """
-    plane, eps, T, rtol = _prepared(pair, eps, rtol)
+    plane, eps, T, rtol = check_adaptive_problem(pair, eps, rtol)
     families = [
         FamilySearch(plane, 1, T, rtol),
         FamilySearch(plane, 2, T, rtol, _span(theta_range)),
     ]
-    return solved("GOAC", Union(families, rtol), eps, rtol)
+    return optimal_strategy("GOAC", Union(families, rtol), eps, rtol)
 
 
 def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float = 1e-3) -> Strategy:
@@ -92,18 +94,22 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
                 f"that rules out rho{int(np.isfinite(E0))}"
             )
     else:
-        uses = hardest(eps, E0 * search.all.copies.min(), E1 * search.all.copies.min())
+        uses = bound_at_hardest_prior(
+            eps, E0 * search.all.copies.min(), E1 * search.all.copies.min()
+        )
         _checks.affordable(uses, _MOST_MEASUREMENTS)
         if len(search.informative) == 1:
             only = search.informative[0]
             if len(only.p0) == 2 and uses <= _LONGEST_LADDER:
                 return two_outcome_strategy("GOA", only, eps, rtol)
-            if strategy := convolved(only, eps, rtol, uses):
+            if strategy := convolution_strategy(only, eps, rtol, uses):
                 return strategy
-    return solved("GOA", search.screened(*extent(eps)), eps, rtol)
+    return optimal_strategy("GOA", search.screened(*half_width_and_centre(eps)), eps, rtol)
 
 
-def _prepared(pair: StatePair, eps: object, rtol: float) -> tuple[Plane, Limits, float, float]:
+def check_adaptive_problem(
+    pair: StatePair, eps: object, rtol: float
+) -> tuple[Plane, Limits, float, float]:
     """Check the arguments, and return the plane, the limits, T and rtol."""
     limits, rtol, pair = _checks.error_limits(eps), _checks.tolerance(rtol), checked_pair(pair)
     F = root_fidelity(pair)
@@ -112,18 +118,14 @@ def _prepared(pair: StatePair, eps: object, rtol: float) -> tuple[Plane, Limits,
         fewest = 1 / max(1 - F, 1e-15)
     else:
         E0, E1 = relative_entropy(pair.rho0, pair.rho1), relative_entropy(pair.rho1, pair.rho0)
-        fewest = hardest(limits, E0, E1, F)
+        fewest = bound_at_hardest_prior(limits, E0, E1, F)
     _checks.affordable(fewest, _MOST_MEASUREMENTS)
-    return Plane(pair, purify=limits == 0), limits, extent(limits)[0], rtol
+    return Plane(pair, purify=limits == 0), limits, half_width_and_centre(limits)[0], rtol
 
 
-def _zero_error(search: Search, F: float, rtol: float) -> Strategy:
-    """N is Eq. S14, so the loop is needed only for the measurements."""
-
-    def policy() -> Policy:
-        return tabulate(search, solve(search, CERTAIN, rtol), rtol)
-
-    return Strategy("GOAL", 0.0, partial(zero_error_copies, F), 1e-15 / (1 - F) ** 2, policy)
+def _zero_error_policy(search: Search, rtol: float) -> Policy:
+    """The measurements at ε = 0. Only they need the loop, since Eq. S14 gives N."""
+    return tabulate(search, solve_bellman(search, CERTAIN, rtol), rtol)
 
 
 def _span(theta_range: tuple[float, float] | None) -> tuple[float, float] | None:

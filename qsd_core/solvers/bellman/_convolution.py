@@ -9,6 +9,8 @@ With only one threshold, Wiener and Hopf's method would solve this exactly. Doin
 in turn leaves an error of about e^(−2T), and GMRES removes that in a few steps.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import minimum_filter1d
@@ -33,7 +35,7 @@ _PADDING = 16.0  # in L, against the FFT's wrapping round: influence falls like 
 _LIKELIEST = 4  # outcomes, whose shifts the cells are fitted to
 
 
-def convolved(m: Measurement, eps: Limits, rtol: float, uses: float) -> Strategy | None:
+def convolution_strategy(m: Measurement, eps: Limits, rtol: float, uses: float) -> Strategy | None:
     """The strategy that repeats `m`; or None if N has few or large jumps, which suit the loop."""
     T, shifts = np.ptp(edges(eps)) / 2, finite_shifts(m.p0, m.p1)
     few = uses * len(shifts) < _FEWEST_BRANCHES
@@ -41,18 +43,18 @@ def convolved(m: Measurement, eps: Limits, rtol: float, uses: float) -> Strategy
         return None
     cell = min(jump_width(T, rtol), float(typical_shift(m.p0, m.p1)) * np.sqrt(rtol) / 4)
     cell = max(cell, (2 * T + _PADDING) / _MOST_CELLS)
-    coarse = _solved(m, *edges(eps), 2 * cell, rtol)
+    coarse = _solve_on_grid(m, *edges(eps), 2 * cell, rtol)
     middle = np.array_split(coarse.values, 3)[1]
     if (middle / minimum_filter1d(middle, _CELLS_IN_JUMP)).max() > 1 + max(_LARGE_JUMP, rtol):
         return None
-    N = _solved(m, *edges(eps), cell, rtol)
+    N = _solve_on_grid(m, *edges(eps), cell, rtol)
     error = minimum_filter1d(np.abs(N.values - coarse.inside(N.nodes)), _CELLS_IN_JUMP)
     error = np.maximum(error, _BLURRED * rtol * N.values)
     uncertainty = stated_error(error, N.values, rtol)
-    return Strategy("GOA", eps, N.inside, uncertainty, lambda: Policy.fixed(m))
+    return Strategy("GOA", eps, N.inside, uncertainty, partial(Policy.fixed, m))
 
 
-def _solved(m: Measurement, lower: float, upper: float, widest: float, rtol: float) -> Curve:
+def _solve_on_grid(m: Measurement, lower: float, upper: float, widest: float, rtol: float) -> Curve:
     width, shifts, weights = upper - lower, finite_shifts(m.p0, m.p1), np.sqrt(m.p0 * m.p1)
     shifts, weights = (x[(np.abs(shifts) < width) & (weights > 0)] for x in (shifts, weights))
     count = _fitting_count(shifts / width, weights, int(width / widest) + _CELLS_IN_JUMP)

@@ -16,7 +16,7 @@ _FIRST_JUMPS = 20
 _MOST_REACHED = 100_000  # candidates for jumps, at one number of shifts
 
 
-def first_grid(T: float, step: float, centre: float = 0.0) -> Floats:
+def even_grid(T: float, step: float, centre: float = 0.0) -> Floats:
     """Even nodes from just inside one threshold to the other, at most half a `step` apart."""
     edge = T - slack(T) - np.spacing(T + abs(centre))
     if T == CERTAIN:
@@ -27,7 +27,7 @@ def first_grid(T: float, step: float, centre: float = 0.0) -> Floats:
 
 def starting_grid(search: Search, T: float, centre: float, rtol: float) -> Floats:
     """Nodes that crowd where N bends: at the thresholds, around L = 0, and at the first jumps."""
-    even, first = first_grid(T, np.inf, centre), search.first()
+    even, first = even_grid(T, np.inf, centre), search.first()
     if T == CERTAIN:
         return even
     even = even[::2] if rtol >= _DRAFT else even
@@ -41,12 +41,12 @@ def starting_grid(search: Search, T: float, centre: float, rtol: float) -> Float
     # Between the thresholds N bends like q(1 − q), and the error grows like the square of a cell.
     from_bend = (nodes[1:] + nodes[:-1]) / 2 - np.clip(0, nodes[0], nodes[-1])
     widest = step * np.cosh(from_bend / 2) * min(0.1 + 4 * np.sqrt(rtol), 1)
-    nodes, _ = subdivided(nodes, np.ceil(np.diff(nodes) / widest).clip(1, _MOST_PIECES).astype(int))
+    nodes, _ = subdivide(nodes, np.ceil(np.diff(nodes) / widest).clip(1, _MOST_PIECES).astype(int))
     jumps = Jumps(T, centre, search.rigid_shifts(first), _FIRST_JUMPS)
     return jumps.added(nodes, nodes, np.arange(len(nodes)))
 
 
-def subdivided(nodes: Floats, pieces: Ints) -> tuple[Floats, Ints]:
+def subdivide(nodes: Floats, pieces: Ints) -> tuple[Floats, Ints]:
     """The grid with each cell cut into equal pieces, and the old cell of each new one."""
     cell = np.repeat(np.arange(len(pieces)), pieces)
     position = np.arange(len(cell)) - (np.cumsum(pieces) - pieces)[cell]
@@ -102,3 +102,6 @@ class Jumps:
 
     def _by_key(self, places: Floats) -> dict[float, float]:
         return dict(zip(self._keys(places).tolist(), places.tolist(), strict=True))
+
+
+first_grid, subdivided = even_grid, subdivide

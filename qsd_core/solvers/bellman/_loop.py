@@ -2,9 +2,10 @@
 
     N(L) = 0 beyond the thresholds, and otherwise min over measurements of n + Σₖ Pₖ N(L + ℓₖ).
 
-Policy iteration alternates two steps. `improved` finds the best measurements, given N. `priced`
-finds N, given the measurements, which takes only a linear solve. Each round of `solve` does both
-on the grid, and again with every cell halved. What the halving changes estimates the error.
+A policy is one measurement for each node of the grid. Policy iteration alternates two steps.
+`improve_policy` finds the best measurements, given N. `evaluate_policy` finds N, given the
+measurements, which takes only a linear solve. Each round of `solve_bellman` does both on the grid,
+and again with every cell halved. What the halving changes estimates the error.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from ..._arrays import Floats, Ints, Mask
 from ..._logodds import slack
 from ._chain import Chain
 from ._errors import Errors, stated_error
-from ._grid import Jumps, starting_grid, subdivided
+from ._grid import Jumps, starting_grid, subdivide
 from ._search import NEIGHBOURS, Choices, Curve, Lookahead, Search, best_in_batches
 
 _MOST_NODES = 60_000  # a few hundred megabytes
@@ -42,19 +43,21 @@ class Solution:
         return Solution(N, self.choices[nodes])
 
 
-def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solution:
+def solve_bellman(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solution:
     """Solve Eq. 1 for the thresholds centre ± T, to within rtol·N at every prior."""
     nodes = starting_grid(search, T, centre, rtol)
-    known, settled = repeated(search, T, nodes)[0], None
+    known, settled = initial_solution(search, T, nodes)[0], None
     for done in range(_MOST_ROUNDS):
         # Choose, and price: on the grid, and on the halved grid.
-        coarse, chain = priced(T, nodes, *improved(search, known, nodes, settled, rtol))
-        halved, _ = subdivided(nodes, np.full(len(nodes) - 1, 2))
-        choices, values = improved(search, coarse, halved, settled, rtol)
+        coarse, chain = evaluate_policy(
+            T, nodes, *improve_policy(search, known, nodes, settled, rtol)
+        )
+        halved, _ = subdivide(nodes, np.full(len(nodes) - 1, 2))
+        choices, values = improve_policy(search, coarse, halved, settled, rtol)
         if done >= _PLAIN_ROUNDS:
             ahead = Lookahead(coarse.N, halved)
-            choices, values = _spread(search, ahead, choices, values, gain=rtol)
-        fine, _ = priced(T, halved, choices, values)
+            choices, values = _offer_to_neighbours(search, ahead, choices, values, gain=rtol)
+        fine, _ = evaluate_policy(T, halved, choices, values)
 
         # Good enough?
         if done < len(_JUMPS_LISTED):
@@ -69,15 +72,15 @@ def solve(search: Search, T: float, rtol: float, centre: float = 0.0) -> Solutio
             calm = np.interp(halved, nodes, errors.total / errors.N) < 2 * _NEGLIGIBLE * rtol
             settled = fine.among(calm)
         pieces = errors.pieces(kinks=done > 0)
-        finer = jumps.added(subdivided(nodes, pieces)[0], nodes, np.flatnonzero(pieces > 1))
+        finer = jumps.added(subdivide(nodes, pieces)[0], nodes, np.flatnonzero(pieces > 1))
         if len(finer) > len(nodes):
             known, nodes = _outside_jumps(fine), finer
         else:  # the grid is fine enough, and only the policy is unsettled
-            known, _ = priced(T, nodes, choices[::2], values[::2])
+            known, _ = evaluate_policy(T, nodes, choices[::2], values[::2])
     return Solution(fine.N, choices, stated_error(errors.total, errors.N, rtol))
 
 
-def improved(
+def improve_policy(
     search: Search, known: Solution, nodes: Floats, settled: Solution | None = None, rtol: float = 0
 ) -> tuple[Choices, Floats]:
     """The right-hand side of Eq. 1 at `nodes`: the best measurements, and their values.
@@ -92,10 +95,10 @@ def improved(
         moved = held.value(ahead)[here] / settled.N.values[there] - 1
         at = np.delete(at, here[np.abs(moved) < _NEGLIGIBLE * rtol])
     hints = [known.choices.setting[:, i] for i in (above[at], np.maximum(above[at] - 1, 0))]
-    return _bettered(search, ahead, held, at, hints)
+    return _search_at(search, ahead, held, at, hints)
 
 
-def priced(
+def evaluate_policy(
     T: float, nodes: Floats, choices: Choices, guess: Floats | None = None
 ) -> tuple[Solution, Chain]:
     """What it costs to follow `choices` until a threshold, and the Markov chain that says so."""
@@ -103,12 +106,12 @@ def priced(
     return Solution(Curve(T, nodes, chain.total(choices.copies, guess)), choices), chain
 
 
-def repeated(search: Search, T: float, nodes: Floats) -> tuple[Solution, Chain]:
+def initial_solution(search: Search, T: float, nodes: Floats) -> tuple[Solution, Chain]:
     """The cost of repeating one good measurement: a realizable N₁."""
-    return priced(T, nodes, search.first()[np.zeros(len(nodes), int)])
+    return evaluate_policy(T, nodes, search.first()[np.zeros(len(nodes), int)])
 
 
-def _bettered(
+def _search_at(
     search: Search, ahead: Lookahead, held: Choices, at: Ints, hints: list[Floats]
 ) -> tuple[Choices, Floats]:
     """`held` and its values, after a search at the nodes `at`.
@@ -125,7 +128,7 @@ def _bettered(
     return held.replaced(at[better], found[better]), values
 
 
-def _spread(
+def _offer_to_neighbours(
     search: Search, ahead: Lookahead, choices: Choices, values: Floats, gain: float
 ) -> tuple[Choices, Floats]:
     """Offer measurements that gain this much over N to the nodes around them, and so on.
@@ -139,7 +142,7 @@ def _spread(
             break
         near, first = np.unique((winners + NEIGHBOURS).clip(0, ahead.size - 1), return_index=True)
         hints = [choices.setting[:, i] for i in (winners[first % len(winners)], near)]
-        before, (choices, values) = values, _bettered(search, ahead, choices, near, hints)
+        before, (choices, values) = values, _search_at(search, ahead, choices, near, hints)
     return choices, values
 
 
@@ -148,3 +151,6 @@ def _outside_jumps(fine: Solution) -> Solution:
     keep = np.ones(len(fine.N.nodes), bool)
     keep[1::2] = np.diff(fine.N.nodes[::2]) > slack(fine.N.T)
     return fine.among(keep)
+
+
+solve, improved, repeated = solve_bellman, improve_policy, initial_solution

@@ -5,14 +5,15 @@ that it reached exactly. So each cell gets a measurement chosen for both of its 
 where that costs too much are split.
 """
 
-from functools import cache
+from functools import partial
 
 import numpy as np
 
 from ..._arrays import Floats
+from ...measurements import Measurement
 from ...strategy import Policy
 from ._errors import jump_width
-from ._grid import subdivided
+from ._grid import subdivide
 from ._loop import Solution
 from ._search import WIDEST, Choices, Curve, Lookahead, Search, best_in_batches
 
@@ -34,7 +35,7 @@ def tabulate(search: Search, solution: Solution, rtol: float) -> Policy:
     pieces[upper - lower < jump_width(N.T, rtol)] = 0
     pieces *= min(1, _MOST_NEW_CELLS / max(pieces.sum(), 1))
     counts = np.maximum(np.ceil(pieces), 1).astype(int)
-    cuts, cell = subdivided(N.nodes, counts)
+    cuts, cell = subdivide(N.nodes, counts)
     choices, split = choices[cell], counts[cell] > 1
     if split.any():
         ends = [cuts[:-1][split], cuts[1:][split]]
@@ -68,5 +69,9 @@ def _merged(search: Search, cuts: Floats, choices: Choices) -> Policy:
         distinct.copies,
         distinct.p0.T,
         distinct.p1.T,
-        cache(lambda i: search.measurement(distinct[i])),
+        partial(_describe, search, distinct),
     )
+
+
+def _describe(search: Search, choices: Choices, setting: int) -> Measurement:
+    return search.measurement(choices[setting])

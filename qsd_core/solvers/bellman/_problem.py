@@ -9,27 +9,30 @@ from ...states import StatePair
 from ...strategy import Strategy
 from ...theory._bounds import lower_bound
 from ._grid import CERTAIN
-from ._loop import solve
+from ._loop import solve_bellman
 from ._policy import tabulate
 from ._search import Search
 
 
-def prepared(pair: StatePair, eps: float, rtol: float) -> tuple[Plane, float, float]:
+def check_problem(pair: StatePair, eps: float, rtol: float) -> tuple[Plane, float, float]:
     """Check a solver's arguments, and return the plane, the threshold T and rtol."""
     eps, rtol = _checks.error_rate(eps), _checks.tolerance(rtol)
     _checks.affordable(lower_bound(pair, eps, 0.5))
     return Plane(pair, purify=eps == 0), min(threshold(eps), CERTAIN), rtol
 
 
-def extent(eps: Limits) -> tuple[float, float]:
+def half_width_and_centre(eps: Limits) -> tuple[float, float]:
     """T, and the centre from which the thresholds lie at ±T."""
     lower, upper = thresholds(eps)
     return ((upper - lower) / 2, (upper + lower) / 2) if eps else (CERTAIN, 0.0)
 
 
-def solved(name: str, search: Search, eps: Limits, rtol: float) -> Strategy:
+def optimal_strategy(name: str, search: Search, eps: Limits, rtol: float) -> Strategy:
     """Solve Eq. 1. The policy is tabulated when it is first needed."""
-    T, centre = extent(eps)
-    solution = solve(search, T, rtol, centre)
+    T, centre = half_width_and_centre(eps)
+    solution = solve_bellman(search, T, rtol, centre)
     policy = partial(tabulate, search, solution, rtol)
     return Strategy(name, eps, solution.N.inside, solution.uncertainty, policy)
+
+
+prepared, solved = check_problem, optimal_strategy

@@ -15,18 +15,18 @@ from ..._logodds import Limits, thresholds
 _PRIORS = 33  # enough to find the top of a smooth arch
 
 
-def wald(L: Floats, eps: Limits, E0: Floats | float, E1: Floats | float) -> Floats:
+def wald_bound(L: Floats, eps: Limits, E0: Floats | float, E1: Floats | float) -> Floats:
     """Wald's bound: L gains E₀ a copy under ρ₀, and loses E₁ under ρ₁."""
     gained = _mean_change(lambda L: expit(L) * L, L, eps)
     lost = _mean_change(lambda L: -expit(-L) * L, L, eps)
     return np.maximum(gained, 0) / E0 + np.maximum(lost, 0) / E1
 
 
-def hardest(eps: Limits, E0: float, E1: float, F: float = 0.0) -> float:
+def bound_at_hardest_prior(eps: Limits, E0: float, E1: float, F: float = 0.0) -> float:
     """A bound at the hardest prior. One copy lowers 2√(q(1 − q)) by at most 1 − F."""
     L = np.linspace(*thresholds(eps), _PRIORS)
     by_fidelity = _mean_change(lambda L: -1 / np.cosh(L / 2), L, eps) / max(1 - F, 1e-15)
-    return float(np.maximum(wald(L, eps, max(E0, 1e-15), max(E1, 1e-15)), by_fidelity).max())
+    return float(np.maximum(wald_bound(L, eps, max(E0, 1e-15), max(E1, 1e-15)), by_fidelity).max())
 
 
 def _mean_change(f: Callable[[Floats], Floats], L: Floats, eps: Limits) -> Floats:
@@ -34,3 +34,6 @@ def _mean_change(f: Callable[[Floats], Floats], L: Floats, eps: Limits) -> Float
     (q_lower, q_upper), (f_lower, f_upper) = expit(ends), f(ends)
     ends_above = (expit(L) - q_lower) / (q_upper - q_lower)
     return f_lower + ends_above * (f_upper - f_lower) - f(L)
+
+
+wald, hardest = wald_bound, bound_at_hardest_prior

@@ -10,8 +10,8 @@ from ..._arrays import Floats, Ints
 from ..._logodds import finite_shifts
 from ...measurements import Measurement, MeasurementSet, stacked
 from ...strategy import Strategy
-from ..bellman._loop import solve
-from ..bellman._problem import solved
+from ..bellman._loop import solve_bellman
+from ..bellman._problem import optimal_strategy
 from ..bellman._search import Choices, Lookahead, overlap
 
 _LEADERS = 6  # the best settings at one prior, which are then tried at the priors around it
@@ -64,7 +64,7 @@ class FiniteSearch:
             return self
         kept = np.argsort(-self._strength())[:_STRONGEST]
         for count in _SCREENS:
-            N = solve(self._among(kept), T, _ROUGH, centre).N
+            N = solve_bellman(self._among(kept), T, _ROUGH, centre).N
             # The best setting changes fastest near a threshold, and the solver's nodes crowd there.
             even = np.linspace(N.nodes[0], N.nodes[-1], count // 2)
             L = np.union1d(even, np.quantile(N.nodes, np.linspace(0, 1, count // 2)))
@@ -98,6 +98,9 @@ class FiniteSearch:
         return self.informative[int(choice.setting[0])]
 
 
-def goa_of(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
+def repeating_strategy(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
     """The strategy that has only one measurement to choose."""
-    return solved(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)
+    return optimal_strategy(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)
+
+
+goa_of = repeating_strategy
