@@ -30,7 +30,7 @@ PAPER: dict[str, dict[str, float]] = {
     "lecture": {**_EXPERIMENT, "eps": 1e-4},
     "beyond": {**_EXPERIMENT, "eps": 1e-4},
     "deadline": {**_EXPERIMENT, "eps": 1e-4},
-    "problems": {**_EXPERIMENT, "eps": 1e-4},
+    "problems": {"s": 0.05, "x": pi / 12, "eps": 1e-4},
 }
 
 
@@ -129,6 +129,11 @@ def _angle_slider(words: str, symbol: str, in_degrees: Sequence[float], **rest: 
     return _slider(words, symbol, stops, angle=True, **{"check": _between(-pi, pi), **rest})
 
 
+def _count_slider(words: str, symbol: str, most: int, default: int) -> Parameter:
+    check = partial(_checks.whole, low=0, high=most)
+    return _slider(words, symbol, range(most + 1), check=check, default=default)
+
+
 _NOISE = [0, *_decades(-4, -2), *_steps(4, 40, 40)]
 PARAMETERS = {
     "eps": _slider("allowed error", "ε", [*_decades(-12, -2), *_steps(2, 8, 20)], check=_eps),
@@ -138,12 +143,11 @@ PARAMETERS = {
     "s": _slider("mixing", "s", _steps(0, 100, 200)),
     "x": _angle_slider("kets' angle", "x", range(5, 91), check=_between(0.01, pi / 2)),
     "theta": _angle_slider("measured angle", "θ", _steps(-20, 80, 4), default=radians(15)),
-    "polarizer": _angle_slider("polarizer", "θ", range(181), default=radians(30)),
+    "polarizer": _angle_slider("polarizer", "θ", _steps(0, 210, 2), default=radians(30)),
     "tilt": _slider("tilt", "a", _steps(-40, 40, 40), check=_between(-10, 10), default=0.0),
     "bias": _slider("coin's bias", "p", _steps(51, 99, 100), check=_between(0.51, 1), default=0.7),
-    "tosses": _slider(
-        "tosses", "n", range(61), check=partial(_checks.whole, low=0, high=60), default=10
-    ),
+    "tosses": _count_slider("tosses", "n", most=120, default=10),
+    "heads": _count_slider("heads", "k", most=120, default=7),
     "cap": _slider(
         "deadline in copies",
         "cap",

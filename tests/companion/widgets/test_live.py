@@ -11,7 +11,7 @@ import pytest
 from qsd_companion import Sheet
 from qsd_companion.runner._notebooks import notebooks
 from qsd_core import _progress
-from qsd_core.solvers import _adaptive
+from qsd_core.solvers.bellman import _problem
 from tests.support.notebooks import (
     LOOP,
     code,
@@ -118,7 +118,7 @@ def test_dragging_q_solves_once_at_most(name, monkeypatch):
     live = panels(name)[0]
     live.dials["q"].slider.value += 1
     first_reaction(live)
-    monkeypatch.setattr(_adaptive, "solve", None)
+    monkeypatch.setattr(_problem, "solve_bellman", None)
     live.dials["q"].slider.value -= 1
     first_reaction(live)
     assert "Coarse" in live.status.value
