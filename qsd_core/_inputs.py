@@ -1,6 +1,7 @@
-"""Arrays and labelled numbers, as other libraries hand them over. None of those is imported.
+"""Arrays and labelled numbers, as other libraries hand them over.
 
-Whatever has labels is matched by label, and never by position.
+We import none of those libraries, and know their objects by their attributes. Whatever has labels,
+such as a dict or a pandas Series, is matched by label and never by position.
 """
 
 import math
@@ -13,10 +14,24 @@ import numpy as np
 
 from ._arrays import Matrix
 
+MOST_ENTRIES = 2**24  # in a ket or a matrix. So many complex numbers take 268 MB.
+
+
+def require_room(name: str, entries: int) -> None:
+    """Refuse an array that is too large, before it is built."""
+    if entries > MOST_ENTRIES:
+        raise ValueError(
+            f"{name} would have {entries:,} entries, and the limit is 2**24 = {MOST_ENTRIES:,}"
+        )
+
 
 def as_array(name: str, value: Any, basis: Sequence[Any] = ()) -> Matrix:
-    """A finite numeric array. The axes of a pandas object are put in the order of `basis`."""
-    if hasattr(value, "wires"):  # PennyLane's own order of the wires need not be the states'
+    """Return a finite array, which is real if it can be, and may share the caller's memory.
+
+    The rows and columns of a pandas object are put in the order of the labels in `basis`.
+    """
+    require_room(name, math.prod(getattr(value, "shape", ())))  # it may be sparse so far
+    if hasattr(value, "wires"):  # PennyLane, which may order the qubits unlike the states
         raise ValueError(f"{name} must be a matrix; use qml.matrix(operator, wire_order=[...])")
     if getattr(value, "issuper", False) and value.superrep != "choi":
         raise ValueError(f"{name} must be a state or an operator; got a superoperator")
@@ -24,7 +39,7 @@ def as_array(name: str, value: Any, basis: Sequence[Any] = ()) -> Matrix:
         raise ValueError(f"{name} must be complete; got masked entries")
     if getattr(value, "isbra", False) or getattr(value, "isoperbra", False):
         value = value.dag()
-    if getattr(value, "isoperket", False):  # QuTiP stacks a matrix's columns
+    if getattr(value, "isoperket", False):  # QuTiP's vector that holds a matrix, column by column
         value = value.full().reshape(math.isqrt(value.shape[0]), -1).T
     if own := basis_of(value):
         value = _in_order(name, value.squeeze(), basis if len(basis) == len(own) else own)
@@ -35,23 +50,25 @@ def as_array(name: str, value: Any, basis: Sequence[Any] = ()) -> Matrix:
     if isinstance(getattr(value, "data", None), np.ndarray):
         value = value.data
     try:
-        array = np.array(value, dtype=complex)
+        array = np.asarray(value, dtype=complex)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from None
+    require_room(name, array.size)
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite; got NaN or infinity")
     return array if array.imag.any() else array.real.copy()
 
 
 def basis_of(value: Any) -> list[Any]:
-    """The labels of a pandas ket or matrix. Nothing else has any."""
+    """Return the labels of a pandas ket or matrix, and an empty list for anything else."""
     return list(max(value.axes, key=len)) if hasattr(value, "iloc") else []
 
 
 def _in_order(name: str, value: Any, basis: Sequence[Any]) -> Any:
+    """Return a pandas ket or matrix as an array, with its labels in the order of `basis`."""
     if set(value.index) == set(basis):
         value = value.loc[list(basis)]
-    elif list(range(len(basis))) not in (list(value.index), basis):  # mere numbering is no label
+    elif list(range(len(basis))) not in (list(value.index), basis):  # 0, 1, … are positions
         raise ValueError(f"{name} must have the labels {basis!r:.80}; got {value.index!r:.80}")
     if value.ndim == 2 and set(value.columns) == set(value.index):
         value = value[value.index]
@@ -59,25 +76,28 @@ def _in_order(name: str, value: Any, basis: Sequence[Any]) -> Any:
 
 
 def label_of(key: object) -> str:
-    """A label as text, in which 1 and 1.0 are the same."""
-    if type(key) is tuple:  # NumPy's integers would show their type
+    """Return a label as text, in which 1 and 1.0 are the same."""
+    if type(key) is tuple:  # str would write NumPy's integers in it as np.int64(1)
         return f"({', '.join(map(label_of, key))})"
     return f"{float(str(key)):.15g}" if isinstance(key, float | np.floating) else str(key)
 
 
 def plain(label: str) -> str:
-    """A label without what differs between two spellings: case, spaces, padding, True for 1."""
+    """Return a label in one spelling: lower case, no spaces or padding zeros, and 1 for True."""
     label = re.sub(r"^0+(?=\d)|(?<=\d)\.0+$", "", "".join(label.casefold().split()))
     return {"true": "1", "false": "0"}.get(label, label)
 
 
 def has_labels(values: object) -> bool:
-    """Whether these are a dict, a Counter, a pandas Series or the like."""
+    """Say whether these are a dict, a Counter, a pandas Series or the like."""
     return hasattr(values, "items")
 
 
 def by_label(name: str, values: Any, labels: Sequence[str]) -> Any:
-    """Values that have these labels, or the numbers 0, 1, …, as a list in that order."""
+    """Return labelled values as a list in the order of `labels`, and other values as they are.
+
+    The numbers 0, 1, … may stand for the labels.
+    """
     if not has_labels(values):
         return values
     given = {plain(label_of(key)): value for key, value in values.items()}
@@ -90,9 +110,10 @@ def by_label(name: str, values: Any, labels: Sequence[str]) -> Any:
 def by_outcome(
     name: str, first: Any, second: Any, outcomes: Sequence[str] | None = None
 ) -> tuple[list[str], list[Any], list[Any]]:
-    """The outcomes, and the values of each under both hypotheses. A missing label means zero.
+    """Match two states' values by outcome. Return the outcomes, and each state's list of values.
 
-    A sequence has the labels 0, 1, … If `outcomes` are not the labels, they replace them.
+    An outcome that one state lacks gets the value zero there. A plain sequence has the labels
+    0, 1, … `outcomes` sets the order if it lists the labels, and otherwise replaces them.
     """
     given = [] if outcomes is None else list(map(label_of, outcomes))
     a, b = _entries(name, first), _entries(name, second)
@@ -116,6 +137,7 @@ def by_outcome(
 
 
 def _entries(name: str, values: Any, labels: Sequence[str] = ()) -> dict[str, Any]:
+    """Return one state's values by outcome. A plain sequence takes `labels`, if they fit it."""
     if not has_labels(values) and not (isinstance(values, list | tuple) or np.ndim(values)):
         raise ValueError(f"{name} must be sequences or mappings of numbers; got {values!r:.60}")
     items = values.items() if has_labels(values) else enumerate(values)

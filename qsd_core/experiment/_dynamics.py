@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from .._arrays import Floats, Ints, Mask
+from .._arrays import Floats, Ints, Mask, Matrix
 from .._inputs import plain
 from .._logodds import shifts
 from ..measurements import Measurement, MeasurementSet, born, stacked
+from ..qubits._plane import Plane
 from ..states import StatePair
 from ..strategy import Strategy
 
 TIE = -1e-10  # a run that is cut short names ρ₀ from this L up: 0, less any rounding
 _FAR = 40.0  # at ε = 0 there is no threshold, but nothing changes beyond this L
+_LEAST_OUTSIDE = 1e-13  # a smaller weight outside a measurement's plane is rounding
 _PATIENCE = 200  # a run this many times longer than promised may never end
 
 
@@ -41,8 +46,8 @@ class Dynamics:
         self.lower, self.upper = strategy._edges
         self.p = np.stack([policy.p0, policy.p1])
         if device is not None:
-            settings = map(policy.measurement, range(len(policy.copies)))
-            true = [_on_device(m, device) for m in settings]
+            on_device = _true_probabilities(device)
+            true = [np.array(on_device(policy.measurement(i))) for i in range(len(policy.copies))]
             self.p = np.stack([stacked([p[h] for p in true]) for h in (0, 1)])
         outcomes = self.p.shape[2]  # those that the strategy does not know shift nothing
         self.shifts = np.pad(shifts(policy.p0, policy.p1), [(0, 0), (0, outcomes)])[:, :outcomes]
@@ -94,29 +99,70 @@ def within(cap: float, spent: Floats | float, cost: Floats) -> Mask:
     return spent + cost * (1 - 1e-7) <= cap
 
 
-def _on_device(m: Measurement, device: AnyDevice) -> Floats:
+def _true_probabilities(device: AnyDevice) -> Callable[[Measurement], ArrayLike]:
+    """Return the function that gives a measurement's true p[state, outcome] on the device."""
     if isinstance(device, MeasurementSet):
-        if m.label not in device._by_label:
-            raise ValueError(f"the device has no setting labelled {m.label!r}")
-        return _matched(m, device[m.label])
+        return partial(_from_calibration, device)
     if isinstance(device, StatePair):
-        if m.operators is None or len(m.operators[0]) != len(device.rho0) ** m.copies:
-            raise ValueError(f"{m.label!r} has no operators that fit the device's states")
-        if m._basis and device._basis and m._basis != device._basis:
-            if {*m._basis} != {*device._basis}:
-                raise ValueError(f"the device's states must have the labels {m._basis!r:.80}")
-            order = [device._basis.index(label) for label in m._basis]
-            device = StatePair(device.rho0[order][:, order], device.rho1[order][:, order])
-        return np.array(born(device, m.operators, int(m.copies)))
+        return _StatesSent(device).probabilities
     if not hasattr(device, "probabilities"):
         raise ValueError(
             f"device must be a MeasurementSet, StatePair or Device; got {type(device)}"
         )
-    return np.array(device.probabilities(m))
+    return device.probabilities
 
 
-def _matched(m: Measurement, true: Measurement) -> Floats:
-    """The device's probabilities for the outcomes of `m`, and then for those that are new."""
+class _StatesSent:
+    """Perfect measurements, made on other states than those that the strategy assumes."""
+
+    def __init__(self, pair: StatePair) -> None:
+        self._pair = pair
+        self._seen: dict[Plane | None, list[Matrix]] = {}  # a strategy's settings share one plane
+
+    def probabilities(self, m: Measurement) -> Floats:
+        """Apply Born's rule. What lies outside the measurement's plane gives its last outcome."""
+        plane, dimension = m._plane, self._pair.dimension
+        if plane is None:
+            elements = m.operators
+            fits = elements is not None and len(elements[0]) == dimension**m.copies
+        else:
+            elements, fits = m._elements, len(plane.basis) == dimension
+        if elements is None or not fits:
+            raise ValueError(f"{m.label!r} has no operators that fit the device's states")
+        if plane is None or plane not in self._seen:
+            self._seen[plane] = self._in_basis_of(m)
+        p = born(self._seen[plane], elements, int(m.copies))
+        outside = 1 - p.sum(axis=1)
+        p[:, -1] += outside * (outside > _LEAST_OUTSIDE)
+        return p
+
+    def _in_basis_of(self, m: Measurement) -> list[Matrix]:
+        """Return the two density matrices in the basis in which the elements of `m` are written."""
+        pair, order = self._pair, self._order(m._labels)
+        if m._plane is None:
+            return [rho[order][:, order] for rho in (pair.rho0, pair.rho1)]
+        if pair._span is None:
+            change = m._plane.basis.conj().T @ np.eye(pair.dimension)[order]
+        else:  # four inner products, and no matrix of the full size
+            span = pair._span[order]
+            change = np.array([[np.vdot(u, v) for v in span.T] for u in m._plane.basis.T])
+        return [change @ rho @ change.conj().T for rho in pair._compact]
+
+    def _order(self, labels: Sequence[Any]) -> slice | list[int]:
+        """Return the index that puts the device's basis vectors in the order of these labels."""
+        position = {label: i for i, label in enumerate(self._pair._labels)}
+        if not labels or not position:
+            return slice(None)
+        if {*labels} != {*position}:
+            raise ValueError(f"the device's states must have the labels {labels!r:.80}")
+        return [position[label] for label in labels]
+
+
+def _from_calibration(device: MeasurementSet, m: Measurement) -> Floats:
+    """Return the device's probabilities for the outcomes of `m`, and then for any new ones."""
+    if m.label not in device._by_label:
+        raise ValueError(f"the device has no setting labelled {m.label!r}")
+    true = device[m.label]
     ours, theirs, p = m.outcomes, true.outcomes, np.array([true.p0, true.p1])
     if ours == theirs:
         return p

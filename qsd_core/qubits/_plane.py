@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Matrix
+from .._inputs import require_room
 from .._logodds import finite_shifts
 from ..states import StatePair, checked_pair, is_pure
 
@@ -91,12 +92,13 @@ class Plane:
     """A pair of states in a basis where both are real. Real qubit states keep their own basis."""
 
     def __init__(self, pair: StatePair, purify: bool = False) -> None:
-        self.basis, self.labels = _real_basis(checked_pair(pair)), pair._basis
-        rho = np.array(
-            [(self.basis.conj().T @ r @ self.basis).real for r in (pair.rho0, pair.rho1)]
-        )
+        basis = _real_basis(checked_pair(pair))
+        rho = np.array([(basis.conj().T @ r @ basis).real for r in pair._compact])
+        self.basis = basis if pair._span is None else pair._span
+        """Two orthonormal columns: the vectors |0⟩ and |1⟩ of the plane, in the user's basis."""
+        self.labels = pair._labels
         floor = np.linalg.eigvalsh(rho)[:, 0]
-        floor[(floor < _PURE * len(self.basis)) | purify] = 0
+        floor[(floor < _PURE * len(basis)) | purify] = 0
         gain = 1 - 2 * floor
         bright = np.arctan2(2 * rho[:, 0, 1], rho[:, 0, 0] - rho[:, 1, 1]) / 2
         self.det = floor * (1 - floor)
@@ -136,22 +138,28 @@ class Plane:
             )
 
     def lift(self, operators: Matrix) -> Matrix:
-        """A POVM on copies of the plane, in the user's basis.
+        """Return a POVM on copies of the plane as matrices in the user's basis.
 
-        In a larger space the last element also takes the part that neither state occupies.
+        In a larger space, the last element also takes the part that neither state occupies.
         """
-        basis = self._product_basis(operators.shape[-1])
+        copies = round(np.log2(operators.shape[-1]))
+        require_room("the POVM's matrices", len(operators) * len(self.basis) ** (2 * copies))
+        basis = tensor_power(self.basis, copies)
         lifted = basis @ operators @ basis.conj().T
         if len(self.basis) > 2:
             lifted[-1] += np.eye(len(basis)) - basis @ basis.conj().T
         return lifted
 
     def lift_kets(self, rows: Matrix) -> Matrix:
-        """Vectors on copies of the plane, in the user's basis."""
-        return rows @ self._product_basis(rows.shape[-1]).T
+        """Return vectors on copies of the plane in the user's basis."""
+        copies = round(np.log2(rows.shape[-1]))
+        require_room("the measurement's kets", len(rows) * len(self.basis) ** copies)
+        return rows @ tensor_power(self.basis, copies).T
 
-    def _product_basis(self, size: int) -> Matrix:
-        return reduce(np.kron, [self.basis] * round(np.log2(size)))
+
+def tensor_power(matrix: Matrix, copies: int) -> Matrix:
+    """Return matrix ⊗ … ⊗ matrix, with one factor for each copy."""
+    return reduce(np.kron, [matrix] * copies)
 
 
 def kets(theta: ArrayLike) -> Floats:
@@ -177,19 +185,21 @@ def projectors(rows: Matrix) -> Matrix:
 
 
 def _real_basis(pair: StatePair) -> Matrix:
-    """Two orthonormal columns that span both states and make them real."""
+    """Return two orthonormal columns that span the pair's compact matrices and make them real."""
+    rho0, rho1 = pair._compact
     span: Matrix = np.eye(2)
-    if len(pair.rho0) > 2:
-        weights, vectors = np.linalg.eigh(pair.rho0 + pair.rho1)
+    if len(rho0) > 2:
+        weights, vectors = np.linalg.eigh(rho0 + rho1)
         if weights[-3] > _OUTSIDE_PLANE:
-            mixed = "rho1" if is_pure(pair.rho0) else "rho0"
+            mixed = "rho1" if is_pure(rho0) else "rho0"
             raise ValueError(
                 f"this needs two qubit states or two pure states; {mixed} is mixed and has "
-                f"dimension {len(pair.rho0)}. Use goa with MeasurementSet.from_povms"
+                f"dimension {len(rho0)}. Use goa with MeasurementSet.from_povms"
             )
         span = vectors[:, -2:]
-    elif np.isrealobj(pair.rho0) and np.isrealobj(pair.rho1):
+    elif np.isrealobj(rho0) and np.isrealobj(rho1):
         return span
-    basis = span @ np.linalg.eigh(span.conj().T @ pair.rho0 @ span)[1][:, ::-1]
-    coherence = basis[:, 0].conj() @ pair.rho1 @ basis[:, 1]
+    # In its own eigenbasis ρ₀ is real. A phase on the second vector then makes ρ₁ real too.
+    basis = span @ np.linalg.eigh(span.conj().T @ rho0 @ span)[1][:, ::-1]
+    coherence = basis[:, 0].conj() @ rho1 @ basis[:, 1]
     return basis * np.array([1, np.exp(-1j * np.angle(coherence))])

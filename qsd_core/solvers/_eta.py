@@ -9,7 +9,7 @@ from .. import _checks
 from .._arrays import Floats
 from ..qubits._plane import Plane
 from ..states import StatePair, checked_pair
-from ..theory._entropy import measured_entropies, rates, relative_entropy
+from ..theory._entropy import best_rates, rates, relative_entropies
 from .fixed._bases import Bases, seeds
 
 _SCAN_STEP, _ZOOMS = pi / 400, 3  # each zoom is ten times finer
@@ -33,12 +33,10 @@ def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:
         return q / np.maximum(E0, 1e-300) + (1 - q) / np.maximum(E1, 1e-300)
 
     if strategy == inf:
-        E = relative_entropy(pair.rho0, pair.rho1), relative_entropy(pair.rho1, pair.rho0)
-        return float(ratio(*np.array(E)))
+        return float(ratio(*np.array(relative_entropies(pair))))
     if not isinstance(strategy, str):
         most = _checks.whole("the number of copies", strategy, 1, 6)
-        best = np.max([measured_entropies(pair, n) for n in range(1, most + 1)], axis=0)
-        return float(ratio(*best))
+        return float(ratio(*best_rates(pair, most)))
     plane = Plane(pair)
     if strategy == "GOFL":
         return _least(plane, lambda theta: ratio(*rates(*plane.local(theta))))

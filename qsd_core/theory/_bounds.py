@@ -10,7 +10,7 @@ from .. import _checks
 from .._arrays import Floats
 from .._logodds import edge, log_odds
 from ..states import StatePair, checked_pair, require_pure_at_zero
-from ._entropy import measured_entropies, relative_entropy, root_fidelity
+from ._entropy import best_rates, relative_entropies, root_fidelity
 
 _LEAST_RATE = 1e-15  # a rate, or 1 − F, any smaller is rounding, and must not divide by zero
 
@@ -55,10 +55,9 @@ def wald_bound(pair: StatePair, eps: float, q: ArrayLike, max_copies: int | None
     """Wald's bound, with the best rates E₀ and E₁ on at most `max_copies` copies (None: any)."""
     eps, q = _checked(pair, eps, q)
     if max_copies is None:
-        E = relative_entropy(pair.rho0, pair.rho1), relative_entropy(pair.rho1, pair.rho0)
+        E = np.array(relative_entropies(pair))
     else:
-        most = _checks.whole("max_copies", max_copies, 1, 6)
-        E = np.max([measured_entropies(pair, n) for n in range(1, most + 1)], axis=0)
+        E = best_rates(pair, _checks.whole("max_copies", max_copies, 1, 6))
     if eps == 0:  # the evidence needed and the rates are both infinite, and the bound says nothing
         return np.zeros_like(q)
     return wald_copies(eps, q, *np.maximum(E, _LEAST_RATE))
