@@ -10,9 +10,9 @@ from ...measurements import Measurement
 from ...qubits._plane import Plane
 from ...states import StatePair
 from ...strategy import Strategy
-from ..bellman._problem import prepared
+from ..bellman._problem import check_problem
 from ..choices._families import with_kets
-from ..choices._finite import goa_of
+from ..choices._finite import repeating_strategy
 from ._bases import Bases
 from ._evolution import Evolution
 from ._gofl import ROUGH, searched, starting_point
@@ -26,13 +26,13 @@ def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
     All orthonormal bases are searched, real and complex. The search is global but gives no
     proof. The strategy repeats its measurement from any prior, but is optimal only from q.
     """
-    plane, _, rtol = prepared(pair, eps, rtol)
+    plane, _, rtol = check_problem(pair, eps, rtol)
     L, bases = starting_point(q, eps), Bases(plane)
 
     def repeating(U: Matrix, rtol: float) -> Strategy:
         p0, p1 = (p * (p > _NEVER) for p in bases.probabilities(U[None])[..., 0])
         m = with_kets(Measurement(2, p0, p1, "two-copy basis"), plane, np.real_if_close(U))
-        return goa_of("GOFC", m, eps, rtol)
+        return repeating_strategy("GOFC", m, eps, rtol)
 
     if eps == 0:
         return repeating(_unambiguous(plane, float(expit(L))), rtol)

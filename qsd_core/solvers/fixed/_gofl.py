@@ -17,11 +17,11 @@ from ...states import StatePair
 from ...strategy import Strategy
 from ...theory._bounds import wald_copies
 from ...theory._entropy import rates, root_fidelity
-from ..bellman._ladder import mean_uses, two_outcome_strategy
-from ..bellman._problem import prepared
+from ..bellman._problem import check_problem
 from ..bellman._search import overlap
+from ..bellman._two_outcomes import mean_uses, two_outcome_strategy
 from ..choices._families import family_measurement
-from ..choices._finite import goa_of
+from ..choices._finite import repeating_strategy
 
 ROUGH = 1e-2  # from this rtol up, the searches are cut short
 _MISSED = 0.8  # of rtol: what a search of a jagged landscape may have missed
@@ -41,7 +41,7 @@ def gofl(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
     >>> round(gofl(mixture_pair(0.05), 1e-4, 0.5).copies(0.5), 1)
     85.0
     """
-    plane, T, rtol = prepared(pair, eps, rtol)
+    plane, T, rtol = check_problem(pair, eps, rtol)
     L = starting_point(q, eps)
     if eps > 0:
         theta, N = _best_angle(plane, eps, T, L, rtol)
@@ -52,7 +52,7 @@ def gofl(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
             "eps = 0 is out of reach for a fixed projective measurement on one copy, which can "
             "rule out only one of two non-orthogonal states; use goal"
         )
-    return goa_of("GOFL", family_measurement(plane, 1, plane.one.dark[0]), eps, rtol)
+    return repeating_strategy("GOFL", family_measurement(plane, 1, plane.one.dark[0]), eps, rtol)
 
 
 def starting_point(q: float, eps: float) -> float:

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import bicgstab
 from ... import _checks, _progress
 from ..._arrays import Floats, Ints
 from ...measurements import MeasurementSet
-from ..bellman._problem import solved
+from ..bellman._problem import optimal_strategy
 from ..bellman._search import Choices
 from ..choices._finite import FiniteSearch
 
@@ -24,7 +24,7 @@ def goa_on_uniform_grid(measurements: MeasurementSet, eps: float, q: float, node
     q, nodes = _checks.prior(q), _checks.whole("nodes", nodes, 100, 10**6)
     grid = np.arange(nodes + 1) / nodes
     search = FiniteSearch(measurements)
-    N = solved("GOA", search, _checks.error_rate(eps), rtol=1e-2).copies(grid)
+    N = optimal_strategy("GOA", search, _checks.error_rate(eps), rtol=1e-2).copies(grid)
     going, choices = np.flatnonzero(N), search.all
     for _ in range(50):
         before = N[round(q * nodes)]
