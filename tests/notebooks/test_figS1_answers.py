@@ -36,7 +36,7 @@ def test_the_tilt_that_puts_the_dots_on_the_floor(nb):
     tilts = np.linspace(-1, 1, 2001)
     floors = nb.tilted(tilts[:, None]).min(axis=1)
     assert tilts[floors > floors.max() - 1e-12].mean() == approx(-6 / pi**2, abs=0.002)
-    assert 2 * floors.max() == approx(nb.cost["a"])
+    assert 2 * floors.max() == approx(nb.best_measurement("a", 0)[1])
     assert says("figS1", f"−6/π², or about −{6 / pi**2:.2f}")
 
 

@@ -35,6 +35,19 @@ def test_what_each_step_does(nb):
     assert [lit(nb.walk(psi, 0.3)) for psi in nb.basis(0.3)] == [{-3}, {-1}, {1}, {3}]
 
 
+def test_step_2_swaps_the_first_copy_and_step_3_leaves_v_and_h_in_path_0(nb):
+    plus = [np.cos(0.3), np.sin(0.3)]
+    zero, one = (walk(np.kron(first, plus), 0.3)[2][2] for first in np.eye(2))
+    assert zero == approx([0, 1]) and one == approx([1, 0])
+    plus_minus, minus_plus = (walk(psi, 0.3)[3][3] for psi in products(nb, 0.3)[1:3])
+    assert plus_minus == approx([1, 0]) and minus_plus == approx([0, 1])
+
+
+def test_a_plate_45_degrees_further_gives_the_papers_h():
+    c, s = np.cos(0.3 + np.pi / 2), np.sin(0.3 + np.pi / 2)
+    assert np.array([[c, s], [s, -c]]) @ [np.cos(0.3), np.sin(0.3)] == approx([0, 1])
+
+
 def test_only_the_last_two_columns_stay(nb):
     one, other = (np.array([walk(psi, t) for psi in nb.basis(t)]) for t in THETAS[1:])
     assert [np.allclose(one[:, k], other[:, k]) for k in range(5)] == [False] * 3 + [True] * 2
