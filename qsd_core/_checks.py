@@ -11,7 +11,7 @@ from ._arrays import Floats
 from ._inputs import by_label, has_labels
 
 SMALLEST_EPS = 1e-12
-MOST_COPIES = 5e4
+MOST_COPIES = 2e5
 _LEAST_UNDECIDED = 1e-8  # thresholds any closer together are lost in rounding
 
 

@@ -6,16 +6,15 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from ..._arrays import Matrix
-from ...measurements import Measurement
+from ...measurements import Measurement, with_kets
 from ...qubits._plane import Plane
 from ...states import StatePair
 from ...strategy import Strategy
 from ..bellman._problem import check_problem
-from ..choices._families import with_kets
 from ..choices._finite import repeating_strategy
 from ._bases import Bases
 from ._evolution import Evolution
-from ._gofl import ROUGH, searched, starting_point
+from ._gofl import ROUGH, starting_point, with_search_error
 
 _NEVER = 1e-28  # the square of a rounding error in an amplitude
 
@@ -46,7 +45,9 @@ def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
             N, U = 2 * uses, basis
     # Near the maximally mixed state a basis has too little freedom to be steered onto a lattice.
     off_lattice = repeating(plain, max(rtol, 0.05)).copies(expit(L))
-    return searched(repeating(plain if off_lattice < N else U, rtol), min(N, off_lattice), rtol)
+    return with_search_error(
+        repeating(plain if off_lattice < N else U, rtol), min(N, off_lattice), rtol
+    )
 
 
 def _unambiguous(plane: Plane, q: float) -> Matrix:
