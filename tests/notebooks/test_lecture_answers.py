@@ -1,15 +1,17 @@
-"""The lecture's notes, computed."""
+"""The lecture's shape as slides, and the numbers in its text."""
 
 import re
 
 import numpy as np
 import pytest
-from scipy.special import expit, logit, rel_entr
+from scipy.special import expit, logit
 from scipy.stats import binom
 
 import qsd_core as qsd
 from tests.support.notebooks import cells, says, variables
 from tests.support.states import FIG3
+
+EPS, S = 1e-4, 0.05
 
 
 @pytest.fixture(scope="module")
@@ -17,69 +19,123 @@ def lecture():
     return variables("lecture")
 
 
-def test_the_timings_add_up_and_no_acronym_comes_early():
-    text = ["".join(c["source"]) for c in cells("lecture") if c["cell_type"] == "markdown"]
-    minutes = [int(n) for n in re.findall(r"\((\d+) minutes\)", "".join(text))]
-    assert len(minutes) == 6 and sum(minutes) == 45
-    last_step = next(i for i, cell in enumerate(text) if cell.startswith("## 6"))
-    assert not re.search(r"\b[A-Z]{3,}\b", "".join(text[:last_step]))
+def quoted(*phrases):
+    for phrase in phrases:
+        assert says("lecture", phrase), phrase
 
 
-def test_the_coin():
-    for heads, tails in (7, 3), (52, 48):
-        first, second = (binom.pmf(heads, heads + tails, p) for p in (0.7, 0.3))
-        assert says("lecture", f"is {first / (first + second):.3f} in both cases")
+def texts():
+    """Each markdown cell's slide type and text."""
+    return [
+        (c["metadata"].get("slideshow", {}).get("slide_type"), "".join(c["source"]))
+        for c in cells("lecture")
+        if c["cell_type"] == "markdown"
+    ]
+
+
+def test_the_timings_add_up_and_are_for_the_teacher_alone():
+    for_class = "".join(text for kind, text in texts() if kind not in ("notes", "skip"))
+    notes = "".join(text for kind, text in texts() if kind == "notes")
+    assert sum(map(int, re.findall(r"\((\d+) minutes\)", notes))) == 45
+    assert not re.search("minutes|teacher", for_class)
+    assert not re.search(r"\b[A-Z]{3,}\b", for_class[: for_class.index("## 6")])
+
+
+def test_each_heading_starts_a_slide_and_each_question_has_a_hidden_answer():
+    for (kind, text), (next_kind, next_text) in zip(texts(), texts()[1:], strict=False):
+        assert text.startswith("#") == (kind == "slide")
+        if text.startswith(">"):
+            assert next_kind == "fragment" and next_text.startswith("<details><summary>Answer")
+    assert [text for kind, text in texts() if kind == "slide"][-1].startswith("## What to remember")
+
+
+def test_the_coin(lecture):
+    for heads, tosses in (7, 10), (52, 100):
+        first, second = (binom.pmf(heads, tosses, p) for p in (0.7, 0.3))
+        belief = lecture.belief_from_lead(2 * heads - tosses, 0.7)
+        assert belief == pytest.approx(first / (first + second))
+        quoted(f"= {belief:.3f} in both cases", f"≈ {first / second:.0f}, or")
+    quoted(f"adds {logit(0.7):.2f} to")
     assert expit(4 * logit(0.55)) < 0.7
 
 
 def test_one_photon(lecture):
-    degrees = np.arange(0, 180, 0.5)
-    p0, p1 = lecture.passing(np.radians(degrees))
+    degrees = np.arange(0, 105, 0.5)
+    p0, p1 = lecture.passing(np.radians(degrees), S)
     gap = np.abs(p0 - p1)
-    assert degrees[gap > gap.max() - 1e-12].tolist() == [52.5, 142.5]
-    assert says("lecture", f"{100 * p0[105]:.0f} % and {100 * p1[105]:.0f} %")
-    assert gap[15] < 1e-12 and p0[210] < 0.1
-    assert says("lecture", f"{p0[210] / p1[210]:.0f} times more often")
+    quoted(f"at {degrees[gap.argmax()]}°, where", f"At {degrees[gap < 1e-12][0]}°, midway")
+    quoted(f"{100 * p0[105]:.0f} % and {100 * p1[105]:.0f} %")
+    quoted(f"wrong {50 * (1 - gap.max()):.0f} %", f"{(1 - p0[30]) / (1 - p1[30]):.0f} times")
 
 
 def test_when_to_stop(lecture):
-    for angle in np.radians([30, 52.5]):
-        N4, N6 = (qsd.goa(lecture.polarizers([angle]), e, 0.01).copies(0.5) for e in (1e-4, 1e-6))
-        assert N6 / N4 == pytest.approx(1.5, abs=0.05)
-        assert lecture.walks(1e-4, angle)[1].mean() == pytest.approx(N4, rel=0.08)
-    p = lecture.passing(angle)[0]
-    fixed_length = next(n for n in range(1, 999, 2) if binom.sf(n // 2, n, p) <= 1e-4)
-    assert says("lecture", f"about {N4:.0f} photons at 52.5°", f"about {round(fixed_length, -1)}.")
-    assert says("lecture", f"gets below {qsd.gofl(FIG3, 1e-4, 0.5).copies(0.5):.0f},")
+    N4, N6 = (lecture.kept_angle(eps, np.pi / 6, S) for eps in (EPS, 1e-6))
+    quoted(f"from {N4:.0f} to {N6:.0f}.", f"±{-np.log(EPS):.1f} to ±{-np.log(1e-6):.1f}")
+    assert lecture.walks(EPS, np.pi / 6, S)[1].mean() == pytest.approx(N4, rel=0.08)
+    assert lecture.kept_angle(EPS, np.radians(7.5), S) is None
+
+
+def test_a_fixed_number(lecture):
+    errors, p = lecture.error_with_a_fixed_number(np.pi / 6, S), lecture.passing(np.pi / 6, S)
+    for n in 1, 40, 250:
+        by_definition = binom.pmf(np.arange(n + 1), n, p[:, None]).min(axis=0).sum() / 2
+        assert errors[n - 1] == pytest.approx(by_definition)
+    needed = lecture.NUMBERS[errors <= EPS][0]
+    quoted(f"needs {needed} photons, and not 87", f"| about {round(needed, -1)} |")
+
+
+def test_which_angle_to_keep(lecture):
+    angles, best = np.radians([30, 52.5]), lecture.best_fixed(EPS, S, 1e-3)
+    at_30, at_helstrom = (lecture.kept_angle(EPS, angle, S) for angle in angles)
+    estimates = lecture.wald(angles, EPS, S)
+    assert estimates.mean(axis=0) == pytest.approx([at_30 - 2, at_helstrom - 2], abs=0.6)
+    assert estimates[0, 0] < estimates[0, 1] and estimates[1, 0] > estimates[1, 1]
+    quoted(f"30° needs {at_30:.0f} photons and 52.5° needs {at_helstrom:.0f}.")
+    quoted(f"{at_30:.1f} at 30°, {at_helstrom:.1f} at 52.5°, and {best.copies(0.5):.1f} at")
+    angle = np.degrees(best.measurement(0.5).angles[0]) % 90
+    low, high = sorted([angle, 105 - angle])
+    quoted(f"{low:.1f}° (or its mirror image, {high:.1f}°)")
+    assert lecture.drifts(np.radians(angle), S) == pytest.approx(0.11, abs=0.005)
 
 
 def test_adapting(lecture):
-    def best_angle(q):
-        return np.degrees(lecture.ANGLES[int(lecture.turning.measurement(q).label)])
-
-    assert best_angle(0.99) == pytest.approx(105, abs=6)
-    assert best_angle(0.01) == pytest.approx(90, abs=6)
-    turning, kept = lecture.turning.copies(0.5), lecture.kept.copies(0.5)
-    assert says("lecture", f"about {turning:.0f} photons from even odds, against {kept:.0f}.")
-    assert qsd.goal(FIG3, 1e-4).copies(0.5) < turning
+    turning = lecture.turning(EPS, S, 1e-3)
+    sure_of_0, sure_of_1 = (lecture.best_angle(turning, q) for q in (0.99, 0.01))
+    quoted(f"at {np.degrees(sure_of_0):.0f}° it lines", f"is then {np.degrees(sure_of_1):.0f}°")
+    blocked = 1 - lecture.passing(sure_of_0, S)
+    quoted(f"odds by {blocked[0] / blocked[1]:.0f}.")
+    quoted(f"drift is {lecture.drifts(sure_of_0, S)[0]:.3f}")
+    quoted(f"needs {turning.copies(0.5):.0f} photons, and", f"needed {turning.copies(0.5):.1f},")
+    assert expit(-abs(logit(lecture.simulated(turning, 0)[-1]))) <= EPS
 
 
 def test_two_photons(lecture):
-    p0, p1 = lecture.two_photons(np.radians(15), 0.05)
-    plus, either = p0[1] / p1[1], p0[1:3].sum() / p1[1:3].sum()
-    assert p0[2] == p1[2] and says("lecture", f"by {plus:.0f} and not by {either:.0f}")
-    singly, pairs = lecture.passing(0.1, 0), lecture.two_photons(0.1, 0)
-    evidence = rel_entr(*singly) + rel_entr(*(1 - singly))
-    assert rel_entr(*pairs).sum() / 2 == pytest.approx(evidence)
+    p0, p1 = lecture.two_photons(np.radians(15), S)
+    symmetric, either = p0[1] / p1[1], p0[1:3].sum() / p1[1:3].sum()
+    quoted(f"odds by {symmetric:.0f}, where", f"them by {either:.0f}.")
+    assert p0[2] == p1[2] and p1[2] / p1[1:3].sum() == pytest.approx(0.5, abs=0.03)
+    angles = np.radians(np.linspace(-5, 30, 141))
+    singly, pairs = lecture.drifts(angles, S)[0], lecture.drift_with_pairs(angles, S)
+    quoted(f"from {singly.max():.3f} to {pairs.max():.3f}")
+    angles += 1e-3  # off the infinite peak
+    assert lecture.drift_with_pairs(angles, 0) == pytest.approx(lecture.drifts(angles, 0)[0], 1e-3)
 
 
 def test_the_result(lecture):
-    strategies = *lecture.best_fixed(FIG3, 1e-4, 0.5), *lecture.best_adaptive(FIG3, 1e-4, 1e-3)
-    gofl, gofc, goal, goac = (strategy.copies(0.5) for strategy in strategies)
-    assert says(
-        "lecture",
-        f"Adapting saves about {gofl - goal:.0f} copies, and pairs alone {gofl - gofc:.0f}.",
-        f"together save {gofl - goac:.0f}.",
-    )
-    goal, goac = (best.copies(0.5) for best in lecture.best_adaptive(lecture.states(0), 1e-4, 1e-3))
-    assert goal <= goac and says("lecture", f"need about {goal:.0f} ", f"need about {goac:.0f} ")
+    N = lecture.fixed_costs(EPS, S) | lecture.adaptive_costs(EPS, S, 1e-3)
+    saved = {name: N["GOFL"] - cost for name, cost in N.items()}
+    quoted(f"about {saved['GOAL']:.0f} copies of the {N['GOFL']:.0f}")
+    quoted(f"alone save {saved['GOFC']:.0f}. Both together save {saved['GOAC']:.0f}.")
+    quoted(f"needs **{N['GOAL']:.1f}**", f"| adapting, with pairs | {N['GOAC']:.0f} |")
+    quoted(f"**{lecture.CLAIMS.printed('lab_goac')} copies**")
+    for name, cost in N.items():
+        assert cost == pytest.approx(float(lecture.CLAIMS.printed(name.lower())), rel=0.01)
+    pure = lecture.adaptive_costs(EPS, 0, 1e-3)
+    assert pure["GOAL"] <= pure["GOAC"]
+    quoted(*(f"need about {cost:.0f} copies" for cost in pure.values()))
+
+
+def test_the_conditions_of_the_bound():
+    for pair, eps in (FIG3, 1.9e-4), (qsd.mixture_pair(0.042), EPS):
+        assert qsd.goal(pair, eps, 1e-2).copies(0.5) == pytest.approx(64.6, abs=0.5)
+    quoted("ε = 1.9 × 10⁻⁴, or with *s* = 0.042")
