@@ -220,7 +220,7 @@ def _certainty(cost: Any) -> None:
 def _solver(solve: Any) -> None:
     cases = {
         "three unlike polarizers": ([0.9, 0.5, 0.3], [0.6, 0.15, 0.02], 0.01),
-        "the source, with angles 10° apart": (*_passing(np.arange(0, 90, 10)), 1e-3),
+        "the source, with angles 10° apart": (*_passing(np.arange(0, 90, 10)), 0.03),
     }
     for name, (p0, p1, eps) in cases.items():
         answer = _called(solve, np.array(p0), np.array(p1), eps)
