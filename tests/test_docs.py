@@ -11,6 +11,7 @@ from qsd_companion import cli
 from qsd_companion._claims import Claims
 from qsd_companion._parameters import PARAMETERS
 from qsd_companion.runner._notebooks import notebooks, plan
+from tests.support.links import leads_somewhere
 from tests.support.states import FIG3, ROOT
 from tests.support.surface import MODULES
 
@@ -22,8 +23,8 @@ TESTS = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**
 @pytest.mark.parametrize("name", PAGES)
 def test_examples_and_links(name, tmp_path, monkeypatch):
     assert doctest.testfile(str(PAGES[name]), module_relative=False, encoding="utf-8").failed == 0
-    for link in re.findall(r"\]\((?!http)([^)#]+)", TEXT[name]):
-        assert (PAGES[name].parent / link).exists()
+    for link in re.findall(r"\]\((?!http)([^)]+)\)", TEXT[name]):
+        assert leads_somewhere(PAGES[name].parent, name * link.startswith("#") + link), link
     assert all(f"def {test}(" in TESTS for test in re.findall(r"`(test_\w+)`", TEXT[name]))
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)

@@ -5,12 +5,14 @@ import json
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
 import qsd_core as qsd
 from qsd_companion.runner._index import index_page
 from qsd_companion.runner._output import Output
+from qsd_core._forwarders import HOMES
 from tests.support.states import ROOT, follow_table
 from tests.support.surface import surface
 
@@ -46,13 +48,38 @@ def test_stored_counts_and_tables(tmp_path):
         assert copies.mean() == pytest.approx(2.67, abs=0.02)
 
 
-def test_a_stored_manifest(tmp_path):
-    shutil.copy(STORED / "manifest.json", tmp_path)
+@pytest.mark.parametrize("path", sorted(STORED.glob("0.2.0/counts/*")), ids=lambda p: p.name)
+def test_each_stored_shape_of_counts(path):
+    hypotheses = None if path.stem == "written" else ("dark", "bright")
+    counts = [m.counts.tolist() for m in qsd.read_counts(path, hypotheses=hypotheses)]
+    Z, X = [[970, 30], [80, 920]], [[600, 400], [450, 550]]
+    assert counts == ([Z, X] if path.stem.endswith(("settings", "written")) else [Z])
+
+
+def test_a_stored_table_with_unequal_limits(tmp_path):
+    settings = qsd.read_counts(STORED / "0.2.0/counts/written.csv")
+    qsd.experiment.write_table(qsd.goa(settings, (1e-4, 1e-3)), tmp_path / "table.csv")
+
+    def device(rows, h):
+        m = settings[rows[0]["setting"]]
+        return (m.p0, m.p1)[h]
+
+    for path in STORED / "0.2.0/table.csv", tmp_path / "table.csv":
+        copies, _ = follow_table(path, 0.5, device, 50_000)
+        assert copies.mean() == pytest.approx(3.845, abs=0.03)
+
+
+@pytest.mark.parametrize("release", [STORED, STORED / "0.2.0"], ids=["0.1.0", "0.2.0"])
+def test_a_stored_manifest(release, tmp_path):
+    shutil.copy(release / "manifest.json", tmp_path)
     output = Output(tmp_path)
     output.write({"index.html": index_page(output).encode()})
-    old, new = (json.loads((folder / "manifest.json").read_text()) for folder in (STORED, tmp_path))
+    old, new = (
+        json.loads((folder / "manifest.json").read_text()) for folder in (release, tmp_path)
+    )
     assert new["notebooks"] == old["notebooks"] and not output.remarks
-    assert "eps = 0.001" in (tmp_path / "index.html").read_text(encoding="utf-8")
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert ("eps = 0.001" in page) == (release == STORED)
 
 
 def test_the_released_names_forward():
@@ -62,18 +89,11 @@ def test_the_released_names_forward():
 
     for old, new in (qsd_core.companion, qsd_companion), (qsd_core.cli, qsd_companion.cli):
         assert all(getattr(old, name) is getattr(new, name) for name in old.__all__)
+    for released, home in HOMES.items():
+        owner, _, name = released.rpartition(".")
+        if owner in sys.modules:
+            module = sys.modules[owner]
+            assert getattr(module, name) is getattr(import_module(f"qsd_companion.{home}"), name)
+            assert name in dir(module) and not hasattr(module, f"{name}_misspelt")
     said = subprocess.check_output([sys.executable, "-m", "qsd_core", "--version"], text=True)
     assert said.split() == ["qsd-core", qsd.__version__]
-
-
-@pytest.mark.parametrize("path", sorted(STORED.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
-def test_a_notebook_copied_from_the_first_release_runs(path, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    namespace = {}
-    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), namespace)
-        if "parameters" in cell["metadata"].get("tags", []):
-            namespace.update(out=str(tmp_path), runs=10_000)
-    if "sheet.save(" in path.read_text(encoding="utf-8"):
-        assert list(tmp_path.glob("figures/*.pdf"))

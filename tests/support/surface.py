@@ -5,6 +5,7 @@ import inspect
 
 import qsd_companion
 import qsd_core
+from qsd_companion import beyond, laboratory
 from qsd_companion.cli import _main
 from qsd_companion.runner._notebooks import notebooks
 from qsd_core import companion
@@ -16,6 +17,8 @@ MODULES = [
     qsd_core.experiment,
     companion,
     qsd_companion,
+    beyond,
+    laboratory,
 ]
 
 
