@@ -79,7 +79,7 @@ def test_a_stored_manifest(release, tmp_path):
     )
     assert new["notebooks"] == old["notebooks"] and not output.remarks
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
-    assert ("eps = 0.001" in page) == (release == STORED)
+    assert "eps = 0.001" in page
 
 
 def test_the_released_names_forward():

@@ -1,4 +1,4 @@
-"""`python run_all.py`, beside version 0.1.0 in the same run."""
+"""`python run_all.py`, beside version 0.2.0 in the same run."""
 
 import os
 import shutil
@@ -10,7 +10,7 @@ from pathlib import Path
 from tests.benchmarks.measuring import head, row, seconds, timed_command
 from tests.support.states import ROOT
 
-FIRST_RELEASE = "3311483"
+LAST_RELEASE = "0309492"
 OPTIONS = {"the paper's values": [], "ten times the simulated runs": ["-p", "runs", "10000000"]}
 
 
@@ -21,9 +21,9 @@ def wall_time(root, options):
 
 
 def unpacked(folder):
-    """The first release in `folder`, or None if there is no git or no history."""
+    """The last release in `folder`, or None if there is no git or no history."""
     archive = Path(folder, "old.zip")
-    command = ["git", "archive", "-o", archive, FIRST_RELEASE]
+    command = ["git", "archive", "-o", archive, LAST_RELEASE]
     if not shutil.which("git") or subprocess.run(command, cwd=ROOT).returncode:
         return None
     shutil.unpack_archive(archive, folder)
@@ -31,13 +31,13 @@ def unpacked(folder):
 
 
 def run_all():
-    head("`python run_all.py`, by the clock", "Now", "Version 0.1.0", "Faster by")
+    head("`python run_all.py`, by the clock", "Now", "Version 0.2.0", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         old_root = unpacked(folder)
         for name, options in OPTIONS.items():
             now = wall_time(ROOT, options)
             if old_root:
                 old = wall_time(old_root, options)
-                row(name, seconds(now), seconds(old), f"{old / now:.1f} times")
+                row(name, seconds(now), seconds(old), f"{now / old:.2f}")
             else:
                 row(name, seconds(now), "not in this clone", "")
