@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import overload
 
@@ -22,7 +22,11 @@ class Policy:
     """A strategy's look-up table. Runs, simulations and controller files all follow it.
 
     `cuts` divides the log-odds into ranges, and range i uses setting `settings[i]`. Each setting
-    has a row in `copies`, `p0` and `p1`, and `measurement(setting)` describes it in full.
+    has a row in `copies`, `p0` and `p1`, and `describe(setting)` builds its full Measurement.
+
+    Next to a threshold, `settings` keeps a margin against a misaligned apparatus. A run that
+    begins there would pay for that margin in full, although nothing has yet gone wrong. So a run's
+    first measurement comes from `openings`, which has the optimal setting of each range.
     """
 
     cuts: Floats
@@ -31,31 +35,67 @@ class Policy:
     p0: Floats
     p1: Floats
     describe: Callable[[int], Measurement]
-    _described: dict[int, Measurement] = field(default_factory=dict, init=False)
+    openings: Ints | None = None
+    _described: dict[int, Measurement] = field(default_factory=dict)
 
     @staticmethod
     def fixed(m: Measurement) -> Policy:
-        """The same measurement everywhere."""
+        """Return the table that has the same measurement everywhere."""
         only = np.zeros(1, np.intp)
         copies = np.array([m.copies], float)
         return Policy(np.empty(0), only, copies, m.p0[None], m.p1[None], [m].__getitem__)
 
     def setting(self, L: ArrayLike) -> Ints:
-        """The setting to use at log-odds L."""
+        """Return the setting to use at the log-odds L."""
         return self.settings[np.searchsorted(self.cuts, L, side="right")]
 
     def measurement(self, setting: int) -> Measurement:
-        """The full description of a setting. It is built when first asked for, and then kept."""
+        """Return the full description of a setting. It is built once, when first asked for."""
         if setting not in self._described:
             self._described[setting] = self.describe(setting)
         return self._described[setting]
 
+    def starting_at(self, L: float) -> Policy:
+        """Return the table for runs that begin at L: the opening gets a range that holds only L."""
+        i = np.searchsorted(self.cuts, L, side="right")
+        if self.openings is None or self.openings[i] == self.settings[i]:
+            return self
+        cuts = np.insert(self.cuts, i, [L, np.nextafter(L, np.inf)])
+        settings = np.insert(self.settings, i, [self.settings[i], self.openings[i]])
+        return replace(self, cuts=cuts, settings=settings, openings=None)
+
 
 class Strategy:
-    """What a solver returns. It measures until min(q, 1 − q) ≤ `eps`.
+    """A rule for what to measure at each posterior, together with what it costs.
 
-    If `eps` is a pair (ε₀, ε₁), it says ρ₀ once 1 − q ≤ ε₀, and ρ₁ once q ≤ ε₁.
-    `uncertainty` is the estimated numerical error of N, in copies.
+    The posterior q is the probability of ρ₀, given the outcomes so far. A strategy measures until
+    min(q, 1 − q) ≤ ε, and then names the likelier state. Strategies come from the solvers: `goal`,
+    `goac`, `goa`, `gofl` and `gofc`. They can be pickled, also after use.
+
+    Parameters
+    ----------
+    name, eps, N, uncertainty, policy
+        Supplied by the solver. `N` gives the mean copies at undecided log-odds, and `policy` builds
+        the table of measurements when it is first needed.
+
+    Attributes
+    ----------
+    name : str
+        Which kind of strategy this is, such as "GOAL".
+    eps : float or (float, float)
+        The admissible error rate ε. With a pair (ε₀, ε₁), the strategy says ρ₀ once 1 − q ≤ ε₀,
+        and ρ₁ once q ≤ ε₁.
+    uncertainty : float
+        The estimated numerical error of `copies`, in copies, at the prior where it is largest.
+
+    Examples
+    --------
+    >>> from qsd_core import goal, mixture_pair
+    >>> strategy = goal(mixture_pair(0.05), 1e-4)
+    >>> strategy
+    <Strategy GOAL, eps=0.0001>
+    >>> round(strategy.copies(0.5), 1), strategy.measurement(0.5).copies
+    (68.6, 1)
     """
 
     def __init__(
@@ -82,7 +122,32 @@ class Strategy:
     @overload
     def copies(self, q: ArrayLike) -> Floats: ...
     def copies(self, q: ArrayLike) -> float | Floats:
-        """N(q), the mean number of copies used from the prior q (Eq. 1)."""
+        """Return N(q), the mean number of copies that a run from the prior q uses.
+
+        It solves Eq. 1: N(q) = n + Σₖ Pₖ N(qₖ), where the strategy's measurement takes n copies,
+        and its outcome k has the probability Pₖ and leads to the posterior qₖ.
+
+        Parameters
+        ----------
+        q : float or array_like
+            The prior probability of ρ₀, in [0, 1].
+
+        Returns
+        -------
+        float or ndarray
+            The mean copies, in the shape of q. They are 0 where q is already decided.
+
+        Raises
+        ------
+        ValueError
+            If q is not a number in [0, 1].
+
+        Examples
+        --------
+        >>> from qsd_core import goal, mixture_pair
+        >>> goal(mixture_pair(0.05), 1e-4).copies([0, 0.1, 0.5]).round(1)
+        array([ 0. , 53.4, 68.6])
+        """
         L = log_odds(_checks.priors(q), self.eps)
         going = undecided(L, self.eps)
         N = np.zeros(L.shape)
@@ -91,11 +156,64 @@ class Strategy:
         return N if N.ndim else float(N)
 
     def measurement(self, q: float) -> Measurement | None:
-        """The measurement to make at the prior q, or None where the strategy stops."""
-        return self.start(q).measurement
+        """Return the measurement to make when the posterior has reached q.
+
+        Next to a threshold, an adaptive strategy for two states aims a little past it. That keeps
+        a run from stalling if the apparatus is slightly turned (docs/method.md).
+
+        Parameters
+        ----------
+        q : float
+            The present probability of ρ₀, in [0, 1].
+
+        Returns
+        -------
+        Measurement or None
+            None where q is decided, so that the strategy stops.
+
+        Raises
+        ------
+        ValueError
+            If q is not a number in [0, 1].
+
+        Examples
+        --------
+        >>> from qsd_core import goac, mixture_pair
+        >>> strategy = goac(mixture_pair(0.05), 1e-4)
+        >>> strategy.measurement(0.5).copies, strategy.measurement(0.9).copies
+        (1, 2)
+        >>> print(strategy.measurement(0.99999))
+        None
+        """
+        L = log_odds(_checks.prior(q), self.eps)
+        if not undecided(L, self.eps):
+            return None
+        return self._policy.measurement(int(self._policy.setting(L)))
 
     def start(self, q: float) -> Run:
-        """Begin a run from the prior q."""
+        """Begin one discrimination, which you then feed with outcomes.
+
+        Parameters
+        ----------
+        q : float
+            The prior probability of ρ₀, in [0, 1].
+
+        Returns
+        -------
+        Run
+            A run that has used no copies yet.
+
+        Raises
+        ------
+        ValueError
+            If q is not a number in [0, 1].
+
+        Examples
+        --------
+        >>> from qsd_core import goal, mixture_pair
+        >>> goal(mixture_pair(0.05), 1e-4).start(0.3)
+        <Run q=0.3, copies=0, verdict=None>
+        """
         return Run(self, float(log_odds(_checks.prior(q), self.eps)))
 
     def __repr__(self) -> str:
@@ -106,37 +224,80 @@ class Strategy:
 class Run:
     """One discrimination in progress: make `measurement`, `observe` its outcome, and repeat.
 
-    `copies` counts what has been used. `verdict` is None until the run stops, and then 0 or 1.
+    `Strategy.start` makes one. It can be pickled at any step.
+
+    Parameters
+    ----------
+    strategy : Strategy
+        The strategy to follow.
+    L : float
+        The log-odds ln(q/(1 − q)) of the prior.
+
+    Attributes
+    ----------
+    copies : float
+        The copies used so far.
+
+    Examples
+    --------
+    >>> from qsd_core import Measurement, MeasurementSet, goa
+    >>> readout = Measurement(1, [0.9, 0.1], [0.2, 0.8], "readout")
+    >>> run = goa(MeasurementSet([readout]), eps=0.05).start(0.5)
+    >>> while run.verdict is None:
+    ...     run.observe(0)  # here the laboratory would make run.measurement
+    >>> run
+    <Run q=0.952941, copies=2, verdict=0>
     """
 
     def __init__(self, strategy: Strategy, L: float) -> None:
         self._strategy = strategy
-        self._L = L  # not q, which has too few digits near 1 − 1e-12
+        self._L = self._first_L = L  # not q, which has too few digits near 1 − 1e-12
         self.copies: float = 0
 
     @property
     def q(self) -> float:
-        """The posterior probability of ρ₀."""
+        """The posterior probability of ρ₀, given the outcomes so far."""
         return float(expit(self._L))
 
     @property
     def verdict(self) -> int | None:
-        """The state that the run has settled on."""
+        """The state that the run has settled on, 0 or 1. It is None while the run goes on."""
         lower, upper = self._strategy._edges
         return None if lower < self._L < upper else int(lower >= self._L)
 
     @property
     def measurement(self) -> Measurement | None:
-        """The strategy's next measurement; None after the verdict."""
+        """The measurement to make next. It is None after the verdict."""
         if self.verdict is not None:
             return None
-        policy = self._strategy._policy
+        policy = self._strategy._policy.starting_at(self._first_L)
         return policy.measurement(int(policy.setting(self._L)))
 
     def observe(self, outcome: int, measurement: Measurement | None = None) -> None:
-        """Apply Bayes' rule to the outcome with this index.
+        """Record an outcome k, and update the posterior by Bayes' rule.
 
-        Pass `measurement` if you made another one than the strategy proposed.
+        The new posterior is q p₀ₖ / (q p₀ₖ + (1 − q) p₁ₖ).
+
+        Parameters
+        ----------
+        outcome : int
+            The position k of the outcome among the measurement's `outcomes`, counted from 0.
+        measurement : Measurement, optional
+            What was really measured, such as a recalibrated version of the proposed measurement.
+            Its probabilities and its copies are then used. The default is `self.measurement`.
+
+        Raises
+        ------
+        ValueError
+            If the run has ended, or if the outcome does not exist or is impossible for both states.
+
+        Examples
+        --------
+        >>> from qsd_core import Measurement, goal, mixture_pair
+        >>> run = goal(mixture_pair(0.05), 1e-4).start(0.5)
+        >>> run.observe(0, Measurement(1, [0.6, 0.4], [0.2, 0.8]))
+        >>> run
+        <Run q=0.75, copies=1, verdict=None>
         """
         proposed = self.measurement
         if proposed is None:

@@ -15,9 +15,9 @@ from math import pi
 import numpy as np
 from scipy.linalg import block_diag, eigh
 
-from qsd_core._arrays import Floats, Matrix
+from qsd_core._arrays import Floats
 from qsd_core._logodds import finite_shifts
-from qsd_core.measurements import Measurement, with_operators
+from qsd_core.measurements import Measurement, with_elements
 from qsd_core.qubits._plane import Plane, local_basis
 from qsd_core.qubits._spin import spin_blocks, spin_embeddings
 from qsd_core.solvers.bellman._search import NEIGHBOURS, Choices, Lookahead, overlap
@@ -32,6 +32,8 @@ _INFEASIBLE = -1e-8  # a weight so negative that the simplex has lost its way
 
 class CollectiveSearch:
     """A setting is m unit vectors, followed by their weights."""
+
+    drift = 0.0  # in a `Union`, the one-copy search states it
 
     def __init__(self, plane: Plane, copies: int, rtol: float) -> None:
         self._plane, self._copies, self._tolerance = plane, copies, _TOLERANCE * rtol
@@ -75,16 +77,12 @@ class CollectiveSearch:
         weights = choice.setting[-len(self._i) :]
         used = weights > 0
         v = self._vectors(choice.setting[:, None])[used, 0] * np.sqrt(weights[used, None])
-
-        def operators() -> Matrix:
-            ends = np.cumsum([len(block[0]) for block in self._embeddings])[:-1]
-            parts = zip(np.split(v, ends, axis=1), self._embeddings, strict=True)
-            kets = np.concatenate([part @ block for part, block in parts])
-            return self._plane.lift(np.einsum("cki,ckj->kij", kets, kets))
-
+        ends = np.cumsum([len(block[0]) for block in self._embeddings])[:-1]
+        parts = zip(np.split(v, ends, axis=1), self._embeddings, strict=True)
+        kets = np.concatenate([part @ block for part, block in parts])
         label = f"{self._copies}-copy POVM with {len(v)} elements"
         measurement = Measurement(self._copies, choice.p0[used], choice.p1[used], label)
-        return with_operators(measurement, operators, self._plane.labels)
+        return with_elements(measurement, self._plane, np.einsum("cki,ckj->kij", kets, kets))
 
     def _power(self, matrix: Floats) -> Floats:
         """matrix^⊗n, with each spin block once."""

@@ -12,7 +12,7 @@ from ..measurements import MeasurementSet
 from ..qubits._plane import Plane
 from ..states import StatePair, checked_pair, require_pure_at_zero
 from ..strategy import Policy, Strategy
-from ..theory._entropy import rates, relative_entropy, root_fidelity
+from ..theory._entropy import rates, relative_entropies, root_fidelity
 from ..theory._pure import zero_error_copies
 from .bellman._convolution import convolution_strategy
 from .bellman._grid import CERTAIN
@@ -117,7 +117,7 @@ def check_adaptive_problem(
         require_pure_at_zero(pair, 0)
         fewest = 1 / max(1 - F, 1e-15)
     else:
-        E0, E1 = relative_entropy(pair.rho0, pair.rho1), relative_entropy(pair.rho1, pair.rho0)
+        E0, E1 = relative_entropies(pair)
         fewest = bound_at_hardest_prior(limits, E0, E1, F)
     _checks.affordable(fewest, _MOST_MEASUREMENTS)
     return Plane(pair, purify=limits == 0), limits, half_width_and_centre(limits)[0], rtol

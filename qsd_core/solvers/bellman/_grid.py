@@ -102,6 +102,3 @@ class Jumps:
 
     def _by_key(self, places: Floats) -> dict[float, float]:
         return dict(zip(self._keys(places).tolist(), places.tolist(), strict=True))
-
-
-first_grid, subdivided = even_grid, subdivide

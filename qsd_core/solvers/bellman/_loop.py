@@ -151,6 +151,3 @@ def _outside_jumps(fine: Solution) -> Solution:
     keep = np.ones(len(fine.N.nodes), bool)
     keep[1::2] = np.diff(fine.N.nodes[::2]) > slack(fine.N.T)
     return fine.among(keep)
-
-
-solve, improved, repeated = solve_bellman, improve_policy, initial_solution

@@ -33,6 +33,3 @@ def optimal_strategy(name: str, search: Search, eps: Limits, rtol: float) -> Str
     solution = solve_bellman(search, T, rtol, centre)
     policy = partial(tabulate, search, solution, rtol)
     return Strategy(name, eps, solution.N.inside, solution.uncertainty, policy)
-
-
-prepared, solved = check_problem, optimal_strategy

@@ -146,6 +146,12 @@ class Choices:
 class Search(Protocol):
     """A set of measurements, as the solver sees it."""
 
+    drift: float
+    """How much a slight turn of the apparatus can change the shift of a likely outcome.
+
+    The table keeps a margin of this size at the thresholds. It is 0 where no angles are known.
+    """
+
     def first(self) -> Choices:
         """One informative measurement. Repeating it is a strategy to start from."""
 

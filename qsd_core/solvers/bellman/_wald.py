@@ -34,6 +34,3 @@ def _mean_change(f: Callable[[Floats], Floats], L: Floats, eps: Limits) -> Float
     (q_lower, q_upper), (f_lower, f_upper) = expit(ends), f(ends)
     ends_above = (expit(L) - q_lower) / (q_upper - q_lower)
     return f_lower + ends_above * (f_upper - f_lower) - f(L)
-
-
-wald, hardest = wald_bound, bound_at_hardest_prior

@@ -1,20 +1,21 @@
 """The two families of projective measurements in Eq. 5, each searched over its one angle."""
 
-from collections.abc import Iterable, Sequence
-from functools import partial
-from math import degrees, pi
+from collections.abc import Sequence
+from math import degrees, pi, radians
 
 import numpy as np
 
-from ..._arrays import Floats, Matrix
+from ..._arrays import Floats
 from ..._logodds import finite_shifts
-from ...measurements import Measurement, with_operators
-from ...qubits._plane import Plane, collective_basis, local_basis, projectors
+from ...measurements import Measurement, with_kets
+from ...qubits._plane import Plane, collective_basis, local_basis
 from ..bellman._search import WIDEST, Choices, Lookahead, overlap
 
 ZOOM = np.array([-3, -2, -1, 1, 2, 3]) / 4  # the angles tried around the best, in steps
 _SCANNED = 32  # even steps over the span, times `sharpness`
 _LANDMARKS = 8  # further ones, even in shift; the triplet has half as many
+_TURN = radians(0.5)  # the misalignment that a strategy's table is to survive
+_LIKELY = 0.85  # the typical chance p of the outcome that is to end a run
 
 
 def zoom_steps(step: float, rtol: float) -> Floats:
@@ -24,9 +25,21 @@ def zoom_steps(step: float, rtol: float) -> Floats:
 
 def sharpness(plane: Plane) -> int:
     """1 to 4. For states far apart N has large steps, and the best θ lies in a narrow valley."""
+    return 1 + int(3.5 * _trace_distance(plane))
+
+
+def drift_of_turn(plane: Plane) -> float:
+    """Return how much a turn by half a degree can change the shift of a likely outcome.
+
+    For the trace distance D, p₀ − p₁ = D sin 2(θ − θ₀), where θ₀ is the angle that tells nothing.
+    So a turn by δ changes a small shift ℓ ≈ (p₀ − p₁)/p by up to 2Dδ/p.
+    """
+    return 2 * _trace_distance(plane) * _TURN / _LIKELY
+
+
+def _trace_distance(plane: Plane) -> float:
     rho0, rho1 = plane.root.swapaxes(1, 2) @ plane.root
-    trace_distance = np.linalg.norm(rho0 - rho1) / np.sqrt(2)
-    return 1 + int(3.5 * trace_distance)
+    return float(np.linalg.norm(rho0 - rho1) / np.sqrt(2))
 
 
 class FamilySearch:
@@ -44,6 +57,7 @@ class FamilySearch:
         span: tuple[float, float] | None = None,
     ) -> None:
         self._plane, self._copies = plane, copies
+        self.drift = drift_of_turn(plane)
         self._probabilities = plane.local if copies == 1 else plane.collective
         self._low, self._high = span or ((0.0, pi / 2) if copies == 1 else (-pi / 4, pi / 4))
         count = _SCANNED * sharpness(plane) + 1
@@ -108,15 +122,6 @@ def family_measurement(plane: Plane, copies: int, theta: float) -> Measurement:
     label = f"{kind} {degrees(theta):.15g}"
     measurement = Measurement(copies, *probabilities(np.array(theta)), label)
     return with_kets(measurement, plane, basis, angles)
-
-
-def with_kets(
-    measurement: Measurement, plane: Plane, rows: Matrix, angles: Iterable[float] = ()
-) -> Measurement:
-    """Give a measurement the elements |v⟩⟨v|, for each of the rows v in the plane's basis."""
-    measurement.angles = tuple(map(float, angles))
-    measurement._kets = partial(plane.lift_kets, rows)
-    return with_operators(measurement, partial(plane.lift, projectors(rows)), plane.labels)
 
 
 def _lowest(theta: Floats, values: Floats) -> tuple[Floats, Floats]:

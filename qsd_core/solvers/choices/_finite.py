@@ -26,6 +26,8 @@ _STRONGEST, _SCREENS, _ROUGH = 20, (60, 500), 0.05  # at this many priors in tur
 class FiniteSearch:
     """A setting is the index of a measurement among the informative ones."""
 
+    drift = 0.0
+
     def __init__(self, measurements: MeasurementSet) -> None:
         self.informative = [m for m in measurements if np.abs(m.p0 - m.p1).max() > 1e-12]
         if not self.informative:
@@ -101,6 +103,3 @@ class FiniteSearch:
 def repeating_strategy(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
     """The strategy that has only one measurement to choose."""
     return optimal_strategy(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)
-
-
-goa_of = repeating_strategy

@@ -10,10 +10,10 @@ from math import pi
 import numpy as np
 
 from ..._arrays import Floats, Ints
-from ...measurements import Measurement
+from ...measurements import Measurement, with_kets
 from ...qubits._plane import Plane, kets
 from ..bellman._search import WIDEST, Choices, Lookahead, overlap
-from ._families import ZOOM, family_measurement, sharpness, with_kets, zoom_steps
+from ._families import ZOOM, drift_of_turn, family_measurement, sharpness, zoom_steps
 from ._simplex import simplex
 
 _IDENTITY = np.array([2.0, 0.0, 0.0])
@@ -51,6 +51,7 @@ class PovmSearch:
 
     def __init__(self, plane: Plane, T: float, rtol: float) -> None:
         self._plane, self._tolerance = plane, _TOLERANCE * rtol
+        self.drift = drift_of_turn(plane)
         step = _SCAN_STEP / sharpness(plane)
         marks = plane.one.landmarks(_LANDMARKS, min(2 * T, WIDEST)) % (pi / 2)
         half = np.concatenate([np.arange(0, pi / 2, step), marks])

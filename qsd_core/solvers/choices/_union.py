@@ -20,6 +20,7 @@ class Union:
 
     def __init__(self, searches: Sequence[Search], rtol: float) -> None:
         self._searches, self._tie = searches, _TIE * rtol
+        self.drift = searches[0].drift
         self._firsts = [search.first() for search in searches]
         stops = np.cumsum([1] + [len(first.setting) for first in self._firsts])
         self._rows = [slice(a, b) for a, b in pairwise(stops)]
