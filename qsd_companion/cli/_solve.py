@@ -10,7 +10,7 @@ from typing import Any
 
 import qsd_core as qsd
 
-from ..laboratory.reading._counts import read_counts_for
+from ..laboratory.reading._counts import Request, read_counts_for
 from . import _solve_flags
 from ._progress_line import ProgressLine
 from ._solve_findings import Problem, findings
@@ -59,7 +59,7 @@ def _work(options: argparse.Namespace, progress: ProgressLine) -> dict[str, Any]
 def _problem(options: argparse.Namespace) -> Problem:
     if options.counts:
         how = options.pseudocount, options.encoding, options.hypotheses, options.decimal
-        return read_counts_for(options.eps, options.prior, options.counts, *how)
+        return read_counts_for(options.eps, options.prior, options.counts, Request.checked(*how, None, None))
     if options.states:
         return qsd.StatePair(*map(qsd.experiment.read_state, options.states))
     if options.depolarized:

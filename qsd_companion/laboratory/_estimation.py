@@ -1,49 +1,183 @@
-"""Measurements estimated from a user's counts."""
+"""Counts in memory, as other libraries hand them over. None of those libraries is imported."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from qsd_core._arrays import Floats
 from qsd_core._checks import number
 from qsd_core._inputs import has_labels, label_of
-from qsd_core.measurements import ROUNDING, Measurement, MeasurementSet, counted
 
-from ._tallies import are_frequencies, tally, warn_if_thin
+from .reading._cells import Grid, header_rank, may_head_long_table
+from .reading._estimates import Calibration, announce, estimate
+from .reading._names import ONLY_SETTING, OUTCOMES, STATES, Cell
+from .reading._numbers import readings
+from .reading._tally import Origin, Tally
+from .reading.shapes._dictionaries import paired
+from .reading.shapes._qiskit import circuits_in, from_qiskit
+from .reading.shapes._recognition import find_table
 
-ONLY_SETTING = "readout"  # the label where the data name none
+_FORMS = "counts must be {setting: (counts0, counts1)}, or the two states' counts alone"
+_IF_SHOTS = (
+    "count each state's shots first, with collections.Counter(map(str, numpy.asarray(shots))); "
+    'or, to bin them, save them and use read_counts(path, shape="shots")'
+)
 
 
 def from_counts(
     counts: Any, copies: float | Mapping[Any, float], pseudocount: float
-) -> MeasurementSet:
+) -> Calibration:
     """Do the work of `MeasurementSet.from_counts`, which describes the arguments."""
     pseudocount = number("pseudocount", pseudocount, 0)
-    if not isinstance(counts, Mapping):
-        raise ValueError(f"counts must be {{setting: (counts0, counts1)}}; got {counts!r:.60}")
-    if len(counts) == 2 and all(map(has_labels, counts.values())):
-        counts = {ONLY_SETTING: tuple(counts.values())}
-    costs: Any = copies if has_labels(copies) else dict.fromkeys(counts, copies)
-    result = MeasurementSet(
-        estimated(costs.get(key), *tally(label_of(key), both), label_of(key), pseudocount)
-        for key, both in counts.items()
+    tally = _tally(counts)
+    tally.origin.if_shots = _IF_SHOTS
+    costs: Any = copies
+    by_label = {label_of(key): cost for key, cost in costs.items()} if has_labels(costs) else None
+    for setting in tally.settings if by_label is not None or copies != 1 else ():
+        cost = copies if by_label is None else by_label.get(setting.label)
+        setting.copies = number(f"copies of {setting.label!r}", cost)
+        if setting.copies <= 0:
+            raise ValueError(f"copies of {setting.label!r} must be positive; got {cost!r}")
+    return announce(estimate(tally, pseudocount))
+
+
+def _tally(counts: Any) -> Tally:
+    if hasattr(counts, "results") and hasattr(counts, "to_dict"):  # Qiskit's Result
+        counts = counts.to_dict()
+    if circuits := circuits_in(counts):
+        if len(circuits) != 2:
+            raise ValueError(
+                f"the result has {len(circuits)} circuit(s), and two states are needed; pass "
+                "[result.get_counts(name) for name in (name0, name1)]"
+            )
+        return from_qiskit(circuits, [])
+    if hasattr(counts, "columns") and hasattr(counts, "iloc"):
+        return _from_frame(counts)
+    if hasattr(counts, "get_counts") or hasattr(counts, "histogram"):
+        raise ValueError(f"{_FORMS}; got one {type(counts).__name__}. Pass a list of two")
+    if isinstance(counts, Mapping):
+        values = [_plain(value) for value in counts.values()]
+        if values and all(map(_is_one_state, values)):
+            return _one_setting([*map(label_of, counts)], values)
+        pairs = {label_of(key): _pair(label_of(key), value) for key, value in counts.items()}
+        if len(pairs) < len(counts):
+            raise ValueError(f"each setting needs its own label; got {list(counts)!r:.80}")
+        return _from_pairs(pairs, ("counts0", "counts1"))
+    if _is_sequence(counts) and all(_is_one_state(_plain(value)) for value in counts):
+        return _one_setting([*map(str, range(len(counts)))], [*map(_plain, counts)])
+    raise ValueError(
+        f"{_FORMS}; got {counts!r:.60}. If these are single shots, {_IF_SHOTS}"
     )
-    warn_if_thin(result)
-    return result
 
 
-def estimated(
-    copies: float, data: Floats, outcomes: Sequence[str], label: str, pseudocount: float
-) -> Measurement:
-    """The measurement in a user's counts[hypothesis, outcome], which may be frequencies."""
-    if not all(map(any, data.tolist())):
-        raise ValueError(f"every count of {label!r} is zero for one of the states")
-    if are_frequencies(data):
-        warnings.warn("counts that sum to 1 are taken as exact probabilities", stacklevel=2)
-        p0, p1 = data / data.sum(axis=1, keepdims=True)
-        return Measurement(copies, p0, p1, label, outcomes)
-    whole = np.rint(data)
-    data = np.where(abs(data - whole) < ROUNDING, whole, data)
-    return counted(copies, data, label, outcomes, pseudocount)
+def _is_sequence(value: Any) -> bool:
+    sized = hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
+    return sized and not has_labels(value) and not isinstance(value, str | bytes)
+
+
+def _is_one_state(value: Any) -> bool:
+    """Whether this holds one state's counts, and not a pair of them."""
+    if has_labels(value):
+        return True
+    if not _is_sequence(value) or hasattr(value, "get_counts"):
+        return False
+    return len(value) != 2 or not any(_holds_counts(part) for part in value)
+
+
+def _holds_counts(value: Any) -> bool:
+    return has_labels(value) or _is_sequence(value) or _plain(value) is not value
+
+
+def _plain(value: Any) -> Any:
+    """One state's result as a mapping of counts, if it is an object that knows its counts."""
+    if hasattr(value, "join_data"):  # the result of one of a Qiskit sampler's circuits
+        value = value.join_data()
+    if hasattr(value, "get_counts") and not isinstance(value, Mapping):
+        if getattr(value, "shape", ()):
+            raise ValueError(
+                f"this {type(value).__name__} has several sets of shots; pass the two states' "
+                "own, as in [bits.get_counts(0), bits.get_counts(1)]"
+            )
+        return value.get_counts()
+    if hasattr(value, "multi_measurement_histogram"):  # Cirq's Result
+        return value.multi_measurement_histogram(keys=sorted(value.measurements))
+    return value
+
+
+def _pair(label: str, both: Any) -> list[Any]:
+    if not _is_sequence(both) or len(both) != 2:
+        raise ValueError(
+            f"the counts of {label!r} must be a pair (counts0, counts1); got {both!r:.60}"
+        )
+    return [_plain(value) for value in both]
+
+
+def _one_setting(names: list[str], values: list[Any]) -> Tally:
+    if len(names) != 2:
+        raise ValueError(
+            f"{_FORMS}; got counts under {len(names)} name(s), {names!r:.80}. If those are "
+            "settings, each must be a pair (counts0, counts1). If they are states, pass two of "
+            "them. If they are outcomes, transpose the table"
+        )
+    return _from_pairs({ONLY_SETTING: values}, (names[0], names[1]))
+
+
+def _from_pairs(pairs: dict[str, list[Any]], states: tuple[str, str]) -> Tally:
+    origin = Origin("dictionaries", states, sparse=True)
+    for label, both in pairs.items():
+        for value in both:
+            if getattr(value, "ndim", 1) > 1:
+                raise ValueError(
+                    f"the counts of {label!r} must be one number for each outcome; got a table of "
+                    f"shape {value.shape}. If its rows are single shots, {_IF_SHOTS}"
+                )
+    for first, _ in list(pairs.values())[:1]:
+        numbered = type(getattr(first, "index", None)).__name__ == "RangeIndex"
+        origin.unnamed = numbered or not has_labels(first)
+    return Tally([paired(label, 1, a, b, _IF_SHOTS) for label, (a, b) in pairs.items()], origin)
+
+
+def _from_frame(frame: Any) -> Tally:
+    """A pandas DataFrame in the standard or the long shape, or with a column for each state."""
+    if any(name is not None for name in frame.index.names):
+        flat = frame.reset_index(allow_duplicates=True)
+    else:
+        flat = frame
+    header: list[Cell] = [label_of(name) for name in flat.columns]
+    if header_rank(header) or may_head_long_table(header) and len(flat) > 2:
+        rows = [[*map(_cell, row)] for row in flat.itertuples(index=False)]
+        table = find_table([Grid(list(enumerate([header, *rows], 1)))], [])
+        return table.tally(readings(table, ".")["."])
+
+    labels = [name for name in frame.columns if frame[name].dtype.kind not in "iuf"]
+    labels += [name for name in frame.columns if _names_rows(name) and name not in labels]
+    frame = frame.set_index(labels) if len(labels) == 1 else frame
+    rows_are, columns_are = str(frame.index.name), str(frame.columns.name)
+    if STATES.match(rows_are) or OUTCOMES.match(columns_are):
+        frame = frame.T
+    elif frame.shape == (2, 2) and not (OUTCOMES.match(rows_are) or STATES.match(columns_are)):
+        # Either way fits. Only equal numbers of shots, down the columns alone, settle it.
+        if frame.sum(axis=0).nunique() > 1 or frame.sum(axis=1).nunique() == 1:
+            raise _which_way(frame)
+    if frame.shape[1] != 2:
+        raise _which_way(frame)
+    return _one_setting([*map(label_of, frame.columns)], [frame.iloc[:, h] for h in (0, 1)])
+
+
+def _names_rows(heading: Any) -> bool:
+    return bool(STATES.match(str(heading)) or OUTCOMES.match(str(heading)))
+
+
+def _which_way(frame: Any) -> ValueError:
+    columns, rows = frame.columns[:2].tolist(), frame.index[:2].tolist()
+    return ValueError(
+        "say which parts of the DataFrame are the two states. If they are columns, pass "
+        f"{{name: frame[name] for name in {columns}}}. If they are rows, pass "
+        f"{{name: frame.loc[name] for name in {rows}}}. If its rows are single shots, {_IF_SHOTS}"
+    )
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else float(value)
+    return "" if value is None else str(value)

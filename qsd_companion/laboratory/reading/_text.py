@@ -1,15 +1,36 @@
 """A user's file as bytes, and as text in whichever encoding it was saved."""
 
+import io
+import re
 import warnings
 from pathlib import Path
+
+import numpy as np
 
 from ..._writing import PathLike
 
 MOST_BYTES = 50 * 2**20
+MOST_ROWS = 2**20  # as in a spreadsheet
+MOST_CELLS = 10 * MOST_ROWS
+NPY = b"\x93NUMPY"  # how a .npy file starts
+
+_FENCE = re.compile(r"(?m)^ *(```|~~~)[\w ]*(?=\r?$)")
+
+
+def require_few_rows(rows: int) -> None:
+    """Refuse more rows, or columns, than 2 GB of memory are sure to hold."""
+    if rows > MOST_ROWS:
+        raise ValueError(f"the limit is {MOST_ROWS:,} rows, and as many columns; got {rows:,}")
+
+
+def require_few_cells(cells: int) -> None:
+    """Refuse more cells than 2 GB of memory are sure to hold."""
+    if cells > MOST_CELLS:
+        raise ValueError(f"the limit is {MOST_CELLS:,} cells; got over {cells:,}")
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The file's content, which is neither empty nor past the size limit."""
+    """Return the file's content, which is neither empty nor past the size limit."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -24,8 +45,19 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
+def npy_array(data: bytes) -> np.ndarray:
+    """Return the array in a .npy file. Pickled objects are refused, since they can run code."""
+    try:
+        return np.load(io.BytesIO(data), allow_pickle=False)
+    except Exception as error:  # a damaged header can fail in almost any way
+        raise ValueError(f"cannot read the file as a numeric .npy array: {error}") from None
+
+
 def decoded(data: bytes, encoding: str | None = None) -> str:
-    """UTF-8, UTF-16 or UTF-32 as the bytes show, and otherwise the Windows code page 1252."""
+    """Decode as UTF-8, UTF-16 or UTF-32 if the bytes show it, and otherwise as Windows-1252.
+
+    The lines of a Markdown fence are emptied, since they come along when a table is pasted.
+    """
     encoding = encoding or _evident(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -43,7 +75,8 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
             )
     if "\0" in text:
         raise ValueError("the file is binary or damaged: it is not text")
-    return text.lstrip("\ufeff")
+    text = text.lstrip("\ufeff")
+    return _FENCE.sub("", text) if "```" in text or "~~~" in text else text
 
 
 def _evident(data: bytes) -> str | None:

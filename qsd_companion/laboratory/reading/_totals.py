@@ -1,0 +1,146 @@
+"""An entry that stands among the outcomes, but is the number of shots.
+
+Read as an outcome, a total dilutes the others: 400 clicks out of 5,000 would become a chance of
+400/5,400. So a total is left out, and what it has beyond the other outcomes becomes an outcome of
+its own. That needs a name that says "total". Numbers that merely look like one raise a doubt.
+"""
+
+import math
+import re
+from collections.abc import Sequence
+
+from ._names import is_surely_total, may_be_total
+from ._tally import Origin, Setting, Tally
+
+_SLACK = 1e-3  # relative; corrected counts may miss their total by this much
+_STATISTIC = re.compile(r"(?i)mean|average|avg|median|std|stdev|variance|sigma|fraction|rate")
+_EDIT = "if it is the number of shots, name it 'total'"
+
+Entry = tuple[Setting, int]  # an outcome of a setting
+
+
+def resolve_totals(tally: Tally) -> None:
+    """Take the totals out of the tally. An outcome's name means the same in every setting."""
+    for name, entries in _suspects(tally).items():
+        label = entries[0][0].label
+        called = repr(name) if len(tally.settings) == 1 else f"{name!r} of {label!r}"
+        entries = [(setting, setting.outcomes.index(name)) for setting, _ in entries]
+        if _is_total(name, entries, called, tally.origin):
+            _take_out(name, entries, tally.origin)
+
+
+def _suspects(tally: Tally) -> dict[str, list[Entry]]:
+    """The outcomes that are named like a total, or hold half of all counts wherever they occur."""
+    names = {name for setting in tally.settings for name in setting.outcomes}
+    named = {name for name in names if not name.isdecimal() and _is_telling(name)}
+    found: dict[str, list[Entry]] = {}
+    cleared = set()
+    for setting in tally.settings:
+        first, second = setting.counts
+        if any(setting.exact) or _are_probabilities(setting):  # these leave no room for a total
+            continue
+        half0, half1 = (0.5 - _SLACK) * sum(first), (0.5 - _SLACK) * sum(second)
+        for k, name in enumerate(setting.outcomes):
+            if name in cleared:
+                continue
+            if name in named or (first[k] >= half0 and second[k] >= half1):
+                found.setdefault(name, []).append((setting, k))
+            else:
+                cleared.add(name)
+    return {name: entries for name, entries in found.items() if name not in cleared}
+
+
+def _is_telling(name: str) -> bool:
+    return may_be_total(name) or bool(_STATISTIC.fullmatch(name))
+
+
+def _are_probabilities(setting: Setting) -> bool:
+    return abs(sum(setting.counts[0]) - 1) < 0.05 and abs(sum(setting.counts[1]) - 1) < 0.05
+
+
+def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> bool:
+    """Decide by the name and the numbers. Where they leave a doubt, record it."""
+    values = [row[k] for setting, k in entries for row in setting.counts]
+    others = [sum(row) - row[k] for setting, k in entries for row in setting.counts]
+    pairs = list(zip(values, others, strict=True))
+    several = all(len(setting.outcomes) > 2 for setting, _ in entries)
+    holds_all = all(value >= (1 - _SLACK) * rest for value, rest in pairs)
+    adds_up = several and all(math.isclose(*pair, rel_tol=2 * _SLACK) for pair in pairs)
+    chosen = holds_all and _look_chosen(values, [value + rest for value, rest in pairs])
+    is_n = name.casefold() == "n" and not {"y", "Y"} & set(entries[0][0].outcomes)
+
+    if (holds_all and is_surely_total(name)) or (adds_up and may_be_total(name)):
+        return True
+    if (adds_up or chosen) and (is_n or may_be_total(name)):
+        origin.doubts.append(
+            f"{called} is taken for the number of shots. Name it 'total' if that is right; under "
+            "a name such as 'other' it is read as an outcome"
+        )
+        return True
+    k = entries[0][1]
+    at_an_end = k in (0, len(entries[0][0].outcomes) - 1)
+    if adds_up and at_an_end:
+        why = f"it is the sum of the others; {_EDIT}"
+    elif chosen or (holds_all and (is_n or may_be_total(name))):
+        why = f"its counts ({values[0]:g} and {values[1]:g}) could be totals; {_EDIT}"
+    elif is_surely_total(name) or (several and may_be_total(name)):
+        why = "its name is that of a total; a total must hold all the other counts"
+    elif several and _STATISTIC.fullmatch(name):
+        why = "its name is that of a statistic; if so, delete it"
+    else:
+        return False
+    origin.doubts.append(f"{called} is read as an outcome, but {why}")
+    return False
+
+
+def _look_chosen(values: Sequence[float], sums: Sequence[float]) -> bool:
+    """Whether these look like numbers of shots, which people choose, and their sums do not.
+
+    Chosen numbers are the same for both states, or round.
+    """
+
+    def same(numbers: Sequence[float]) -> bool:
+        return numbers[0::2] == numbers[1::2]
+
+    def are_round(numbers: Sequence[float]) -> bool:
+        return all(n >= 100 and (n % 100 == 0 or math.log2(n).is_integer()) for n in numbers)
+
+    if same(sums):
+        return False
+    return (same(values) and min(values) >= 10) or (are_round(values) and not are_round(sums))
+
+
+def _take_out(name: str, entries: list[Entry], origin: Origin) -> None:
+    """Replace each total by the shots that no outcome accounts for, if there are any."""
+    notes = {}
+    for setting, k in entries:
+        del setting.outcomes[k]
+        totals = [row.pop(k) for row in setting.counts]
+        if min(totals) > 1.5 and _are_shares(setting):
+            setting.counts = [
+                [share * total for share in row]
+                for row, total in zip(setting.counts, totals, strict=True)
+            ]
+            notes["shares"] = f"the other numbers are shares, and were multiplied by {name!r}"
+        rests = [max(total - sum(row), 0) for total, row in zip(totals, setting.counts, strict=True)]
+        alone = len(setting.outcomes) == 1
+        if alone or any(rest > 2 * _SLACK * t for rest, t in zip(rests, totals, strict=True)):
+            rest_name = f"not {setting.outcomes[0]}" if alone else "none of these"
+            setting.outcomes.append(rest_name)
+            for row, rest in zip(setting.counts, rests, strict=True):
+                row.append(rest)
+            key = "rest" if alone else "lost"
+            notes.setdefault(key, f"{name!r} is the total, and {rest_name!r} is the rest of it")
+    if "lost" in notes:
+        origin.doubts.append(
+            f"the outcomes add up to less than {name!r}, and the rest is read as an outcome. If "
+            f"your controller never sees those shots, delete {name!r}"
+        )
+    if not {"rest", "lost"} & notes.keys():
+        origin.left_out.append(f"{name!r}, which is the sum of the outcomes")
+    origin.notes += notes.values()
+
+
+def _are_shares(setting: Setting) -> bool:
+    fractional = any(n % 1 for row in setting.counts for n in row)
+    return fractional and max(map(sum, setting.counts)) < 1.05
