@@ -8,6 +8,8 @@ import qsd_core as qsd
 from qsd_companion.figures._series import series
 from tests.support.notebooks import says, variables
 
+PURE, AIMS = qsd.pure_pair(np.pi / 6), np.radians([72, 133, 180])
+
 
 @pytest.fixture(scope="module")
 def nb():
@@ -18,9 +20,73 @@ def N(d0, d1, eps=0.01, q=0.5):
     return qsd.goal(qsd.depolarized_pair(d0, d1), eps, 3e-3).copies(q)
 
 
+def polarizer(degrees):
+    """On the kets at ±15°."""
+    p0, p1 = np.cos(np.radians([degrees - 15, degrees + 15])) ** 2
+    return qsd.Measurement(1, [p0, 1 - p0], [p1, 1 - p1], f"{degrees}°")
+
+
+def repeated(degrees, eps=0.01):
+    return qsd.goa(qsd.MeasurementSet([polarizer(degrees)]), eps).copies(0.5)
+
+
+def test_helstroms_measurement_is_the_best_for_one_guess():
+    assert PURE.rho0 - PURE.rho1 == pytest.approx(np.array([[0, 0.5], [0.5, 0]]))
+    wrong = {d: np.minimum(polarizer(d).p0, polarizer(d).p1).sum() / 2 for d in range(90)}
+    assert min(wrong, key=wrong.get) == 45
+    assert [wrong[45], wrong[47], wrong[75]] == pytest.approx([0.25, 0.251, 0.375], abs=5e-4)
+    assert says("fig1", "to 25.1 %", "37.5")
+
+
+def test_the_pencil_costs_of_three_polarizers():
+    assert [repeated(d) for d in (45, 75, 47)] == pytest.approx([10, 10, 9.0], abs=0.09)
+    assert 0.75**16 < 1 / 99 < 0.75**15
+    odds = polarizer(47).p0[0] / polarizer(47).p1[0]
+    assert (round(odds, 2), round(odds**4)) == (3.26, 113)
+    assert says("fig1", "about 10 copies", "9.0 copies", "by 3.26", "113 to 1")
+
+
+def test_the_plotted_costs_are_the_solvers(nb):
+    degrees, exact, smooth = nb.cost_by_angle(nb.x, 0.01)
+    for d in 15, 31.25, 45, 47, 75, 77:
+        assert exact[degrees == d] == pytest.approx(repeated(d), rel=1e-3)
+    assert np.nanmin(exact - smooth) > 0 and np.nanmin(exact) >= 8.652 - 1e-3
+    between = smooth[(degrees >= 15) & (degrees <= 75)]
+    assert between.max() < 1.15 * between.min()
+
+
+def test_without_overshoot_helstroms_cost_is_the_dashed_curve(nb):
+    smooth = nb.without_overshoot(nb.x, 0.0122, np.radians([45]))
+    assert [repeated(45, 0.0122), *smooth] == pytest.approx([7.8, 7.8], abs=0.01)
+    assert says("fig1", "1/82 = 0.0122", "exact cost is 7.8")
+
+
+def test_two_crossed_polarizers_and_the_mirror():
+    two = qsd.MeasurementSet([polarizer(75), polarizer(105)])
+    assert qsd.goa(two, 1e-9).copies(0.5) == pytest.approx(7.5, abs=0.01)
+    kets = np.array([np.cos(np.radians([75, 105, 0])), np.sin(np.radians([75, 105, 0]))]).T
+    elements = np.einsum("k,ki,kj->kij", [0.536, 0.536, 0.928], kets, kets)
+    assert elements.sum(axis=0) == pytest.approx(np.eye(2), abs=1e-3)
+    chances = np.einsum("kij,ji->k", elements, PURE.rho0)
+    assert chances == pytest.approx([0.134, 0, np.cos(np.pi / 6)], abs=5e-4)
+    assert says("fig1", "N = 7.5", "0.536, 0.536 and 0.928", "1/0.134 = 7.46")
+
+
 def test_one_outcome_of_three_lands_on_a_threshold(nb):
-    assert sorted(np.isclose(nb.posteriors, 0.99, atol=1e-4)) == [False, False, True]
-    assert 1 + nb.P @ nb.best.copies(nb.posteriors) == pytest.approx(6.5503, rel=1e-3)
+    m = nb.best.measurement(0.5)
+    P, posteriors = nb.outcomes(m, 0.5)
+    assert 1 + P @ nb.best.copies(posteriors) == pytest.approx(6.5503, rel=1e-3)
+    proof, for_rho1, unknown = (posteriors[np.argmin(abs(np.sin(m.angles - t)))] for t in AIMS)
+    assert proof == pytest.approx(0.99, abs=1e-4) and unknown == pytest.approx(0.5, abs=0.03)
+    assert 0.05 < for_rho1 < 0.4
+    _, without_noise = nb.outcomes(qsd.goal(PURE, 0.01).measurement(0.5), 0.5)
+    assert np.sort(without_noise)[[0, 2]] == pytest.approx([0.01, 0.99], abs=1e-4)
+
+
+def test_what_adapting_saves(nb):
+    found = qsd.theory.pure_copies(nb.x, 0.01, 0.5), nb.pure_gofl(nb.x, 0.01, 0.5).copies(0.5)
+    assert found == pytest.approx([6.0, 8.7], abs=0.05)
+    assert says("fig1", "6.0 copies and GOFL 8.7")
 
 
 @pytest.mark.parametrize(("d0", "slack"), [(0.01, 5e-4), (1, 2e-5)])
@@ -38,7 +104,7 @@ def test_a_hundredfold_smaller_error():
     assert found == pytest.approx([6.0, 7.3, 10.1, 20.2], abs=0.06)
     assert N(0, 0, 1e-12) == pytest.approx(1 / (1 - np.cos(np.pi / 6)), rel=3e-3)
     assert N(0.1, 0.1, 1e-6) - found[3] == pytest.approx(found[3] - found[2], rel=0.05)
-    assert says("fig1", "from 6.0 to 7.3", "= 7.5", "from 10.1 to 20.2")
+    assert says("fig1", "from 6.0 to 7.3", "= 7.46", "from 10.1 to 20.2")
 
 
 def test_the_purer_state_is_the_harder_to_confirm():

@@ -1,5 +1,7 @@
 """What the notebook of Fig. 3 says, computed. Each explanation has its cause switched off."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -16,7 +18,11 @@ EPS, T = 1e-4, -logit(1e-4)
 
 @pytest.fixture(scope="module")
 def nb():
-    return variables("fig3")
+    """The notebook's variables, and what its functions give at the paper's values."""
+    nb = variables("fig3")
+    best = nb.strategies(nb.pair, EPS, 0.5)
+    family = nb.theta_family(nb.pair)
+    return SimpleNamespace(**vars(nb), best=best, N=best["GOAC"].copies, family=family)
 
 
 def test_the_four_transitions(nb):
@@ -27,6 +33,76 @@ def test_the_four_transitions(nb):
     within_range = qsd.goac(FIG3, EPS, 3e-3, np.radians([-5, 20]))
     assert within_range.copies(0.5) == pytest.approx(nb.N(0.5), rel=1e-3)
     assert round(100 * (1 - 63.8 / nb.N(0.5)), 1) == 0.4 and says("fig3", "0.4 % below")
+
+
+def test_the_overshoot_and_the_middle_are_why_single_copies_win(nb):
+    """Eq. 4's cost has neither: it credits an overshoot, and always knows which state to test."""
+
+    def without_either(q):
+        return (T - (2 * q - 1) * logit(q)) / 0.168
+
+    def cheapest(q, N, n):
+        chances = [(q * m.p0, (1 - q) * m.p1) for m in nb.family if m.copies == n]
+        return min(n + (a + b) @ N(a / (a + b)) for a, b in chances)
+
+    near, on_the_way, half = nb.three_priors(EPS)
+    for q in near, on_the_way:
+        assert cheapest(q, without_either, 2) < cheapest(q, without_either, 1)
+    L = np.linspace(0, 5, 11)
+    surplus = nb.N(expit(L)) - without_either(expit(L))
+    assert (np.diff(surplus) < 0).all()  # it pays to get away from ½
+
+    def fall_per_copy(N, n):
+        m = nb.best_next(nb.pair, EPS, half, n)[1]
+        return (N(half) - (m.p0 + m.p1) / 2 @ N(m.p0 / (m.p0 + m.p1))) / n
+
+    # From ½ the pair still gathers more evidence per copy. The single copy wins by getting away.
+    assert fall_per_copy(without_either, 2) > fall_per_copy(without_either, 1)
+    assert fall_per_copy(nb.N, 2) < fall_per_copy(nb.N, 1)
+
+    def shifts_from(q, n):
+        m = nb.best_next(nb.pair, EPS, q, n)[1]
+        return np.log(m.p0 / m.p1), q * m.p0 + (1 - q) * m.p1
+
+    assert shifts_from(on_the_way, 2)[0][1] == pytest.approx(-3.2, abs=0.1)
+    assert logit(near) + shifts_from(near, 1)[0].min() == pytest.approx(-T, abs=0.03)
+    shifts, chances = shifts_from(half, 2)
+    assert chances[abs(shifts) < 0.2].sum() == pytest.approx(5 / 6, abs=0.06)
+    assert abs(shifts_from(half, 1)[0]).min() > 0.24
+    one, two = (nb.best_next(nb.pair, EPS, half, n)[0] for n in (1, 2))
+    assert two - one == pytest.approx(0.04, abs=0.007)
+    assert np.count_nonzero(np.diff(nb.pair_minus_single(nb.pair, EPS)[1] > 0)) == 4
+    assert says("fig3", "about −3.2", "less than 0.2", "only 0.04 copies")
+
+
+def test_a_smaller_error_moves_only_the_outer_transitions(nb):
+    def transitions(eps):
+        grid, copies, _ = nb.choices(nb.goac(nb.pair, eps, 1e-3), nb.x, 800)
+        return logit(grid[1:][np.diff(copies) != 0])
+
+    for eps in EPS, 1e-8:
+        outer, inner, *_ = transitions(eps)
+        assert outer - logit(eps) == pytest.approx(2.5, abs=0.12)
+        assert expit(inner) == pytest.approx(0.4, abs=0.03)
+
+
+def test_the_room_below_the_bound(nb):
+    rate, degrees, s, percent = map(nb.crossing, nb.RELAXED)
+    assert [f"{rate:.1f}", f"{degrees:.1f}", f"{s:.3f}"] == ["1.8", "15.5", "0.042"]
+    assert percent == pytest.approx(8, abs=0.5)
+    at_crossings = [cost(nb.crossing(name)) for name, (_, cost) in nb.RELAXED.items()]
+    assert at_crossings == pytest.approx([64.62] * 4, abs=0.08)
+    assert nb.relaxed_costs["one detector's extra efficiency (%)"][-1] == pytest.approx(
+        63.48, abs=0.1
+    )
+    assert says("fig3", r"1.8 \times 10^{-4}", "half a degree", "chance 0.042", "8 % more")
+
+
+def test_a_tenth_of_a_degree_beside_the_resonance(nb):
+    best = nb.best_alpha(nb.pair, nb.x, EPS)
+    costs = nb.alike_cost(nb.pair, nb.x, EPS, best + np.array([-0.1, 0, 0.1]))
+    assert costs == pytest.approx([75.7, nb.best["GOFC"].copies(0.5), 99.6], abs=0.03)
+    assert says("fig3", "costs 75.7 copies", "almost 100")
 
 
 def test_no_angle_wraps_round(nb):
@@ -89,7 +165,7 @@ def test_an_unnoticed_misalignment(nb, name):
     strategy = nb.best[name]
     aligned = qsd.evaluate(strategy, 0.5)
     for degrees, low, high in (0.01, -0.001, 0.001), (0.1, 0.01, 0.03):
-        unnoticed = qsd.evaluate(strategy, 0.5, nb.turned(degrees))
+        unnoticed = qsd.evaluate(strategy, 0.5, nb.turned(FIG3, degrees))
         assert low < unnoticed.mean_copies - aligned.mean_copies < high
         assert unnoticed.error_rate < 1.02 * aligned.error_rate
     assert says("fig3", "under 0.001 copies", "costs 0.02", "than 2 %")
@@ -97,7 +173,7 @@ def test_an_unnoticed_misalignment(nb, name):
 
 def test_a_noticed_misalignment(nb):
     def adaptive(degrees, most_copies):
-        family = qsd.experiment.theta_family(nb.turned(degrees))
+        family = qsd.experiment.theta_family(nb.turned(FIG3, degrees))
         settings = qsd.MeasurementSet(m for m in family if m.copies <= most_copies)
         return qsd.goa(settings, EPS, 0.01).copies(0.5)
 
@@ -105,17 +181,17 @@ def test_a_noticed_misalignment(nb):
         assert np.ptp([adaptive(degrees, most_copies) for degrees in (0, 0.01, 0.1)]) < 0.05
     for name, low, high in ("GOFL", -0.01, 0.5), ("GOFC", 10, 15):
         povm, aligned = nb.best[name].measurement(0.5).operators, nb.best[name].copies(0.5)
-        assert low < nb.repeating(povm, nb.turned(0.01)) - aligned < high
+        assert low < nb.repeating(povm, nb.turned(FIG3, 0.01), EPS, 0.5) - aligned < high
     assert says("fig3", "under 0.05 copies")
 
 
 def test_the_prediction_flatters_the_device(nb):
-    assert nb.calibrated.copies(0.5) < nb.N(0.5) < nb.reports[0.5].mean_copies
+    assert nb.from_counts.copies(0.5) < nb.N(0.5) < nb.reports[0.5].mean_copies
     assert EPS < nb.reports[0.5].error_rate < 1.1 * EPS
 
 
 def test_the_error_bars_are_those_of_sampled_runs(nb):
-    trials = qsd.simulate(nb.calibrated, 0.5, 10_000, device=nb.device)
+    trials = qsd.simulate(nb.from_counts, 0.5, 10_000, device=nb.device)
     _, mean, rate, *_ = nb.summary(at_paper=True)
     assert float(mean[2].split("±")[1]) == pytest.approx(trials.standard_error / 10, abs=0.005)
     assert rate[2].endswith("± 0.10")  # about 100 errors in a million runs
