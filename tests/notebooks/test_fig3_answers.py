@@ -67,12 +67,12 @@ def test_the_overshoot_and_the_middle_are_why_single_copies_win(nb):
     assert shifts_from(on_the_way, 2)[0][1] == pytest.approx(-3.2, abs=0.1)
     assert logit(near) + shifts_from(near, 1)[0].min() == pytest.approx(-T, abs=0.03)
     shifts, chances = shifts_from(half, 2)
-    assert chances[abs(shifts) < 0.2].sum() == pytest.approx(5 / 6, abs=0.06)
-    assert abs(shifts_from(half, 1)[0]).min() > 0.24
+    assert (chances.max(), abs(shifts[chances.argmax()])) == pytest.approx((0.9, 0.2), abs=0.035)
+    assert abs(shifts_from(half, 1)[0]).min() > abs(shifts[chances.argmax()])
     one, two = (nb.best_next(nb.pair, EPS, half, n)[0] for n in (1, 2))
     assert two - one == pytest.approx(0.04, abs=0.007)
     assert np.count_nonzero(np.diff(nb.pair_minus_single(nb.pair, EPS)[1] > 0)) == 4
-    assert says("fig3", "about −3.2", "less than 0.2", "only 0.04 copies")
+    assert says("fig3", "about −3.2", "nine times in ten", "only about 0.2", "only 0.04 copies")
 
 
 def test_a_smaller_error_moves_only_the_outer_transitions(nb):
