@@ -124,7 +124,8 @@ def test_the_costs_are_those_of_the_core(page, case):
     assert totals(page)[1:] == pytest.approx([local.copies(0.5), collective.copies(0.5)], rel=0.01)
     for q in PRIORS:
         shown = page.evaluate("q => view.solved.costs(q)", q)
-        fixed = kept(one[shown.pop("fixedAngle", 0)], settings["eps"], q) if shown["fixed"] else 0
+        angle = shown.pop("fixedAngle", 0) % 90  # 90° on is the same measurement
+        fixed = kept(one[angle], settings["eps"], q) if shown["fixed"] else 0
         core = {"fixed": fixed, "local": local.copies(q), "collective": collective.copies(q)}
         assert shown == pytest.approx(core, rel=0.01), q
 
@@ -236,15 +237,19 @@ def test_games_and_their_tally(page):
     words = page.locator("[data-figure=gameWords]")
     assert "passes (62.5" in words.inner_text() and "→ 0.4;" in words.inner_text()
     page.get_by_role("button", name="Measure").press("Enter")
-    assert re.match(r"Your belief is 0\.(4|67)\.", words.inner_text())
+    named = r"At 45°, the photon (passed. Your belief is 0\.4|was blocked. Your belief is 0\.67)\."
+    assert re.match(named, words.inner_text())
     for player in "one photon", "a pair", "what is best":
         page.get_by_role("radio", name=player).check()
         page.get_by_role("button", name="Play to the end").click()
-        assert re.match(
+        assert re.search(
             r"Verdict after \d+ photons?: ρ., which is (right|wrong)", words.inner_text()
         )
         page.get_by_role("button", name="New game").click()
-    assert "over 3 games" in page.inner_text("#game")
+    lengths = [copies for copies, _ in page.evaluate("view.game.results")]
+    tally = re.search(r"average (\S+) ± (\S+) over 3 games", page.inner_text("#game"))
+    expected = np.mean(lengths), np.std(lengths, ddof=1) / 3**0.5
+    assert tuple(map(float, tally.groups())) == pytest.approx(expected, abs=0.051)
     page.get_by_role("radio", name="one photon").check()
     go(page, theta=7.5)
     assert page.get_by_role("button", name="Play to the end").is_disabled()
@@ -271,3 +276,126 @@ def test_the_runs_move(page):
     drawn = "[...document.querySelectorAll('#hero .run')].map(run => run.points.length).join()"
     page.wait_for_function(f"before => {drawn} != before", arg=page.evaluate(drawn))
     page.emulate_media(reduced_motion="reduce")
+
+
+STEPS = ["coin", "photon", "stopping", "adapting", "pairs", "result", "game"]
+
+
+def top_of(page, step):
+    return page.locator(f"#{step}").bounding_box()["y"]
+
+
+def test_a_step_has_an_anchor_that_keeps_the_settings(page):
+    go(page, s=0.1)
+    go(page, "game")
+    assert page.url.endswith("#game&s=0.1") and top_of(page, "game") == pytest.approx(0, abs=2)
+    page.get_by_role("link", name="5 Pairs").click()
+    page.wait_for_function("() => step === 'pairs'")
+    page.locator("#pairs [name=joint]").press("Home")
+    at_rest(page)
+    link = page.url
+    assert link.endswith("#pairs&s=0.1&joint=-5")
+    page.goto("about:blank")
+    page.goto(link)
+    assert page.url == link and values(page)[2] == "0.1"
+    assert top_of(page, "pairs") == pytest.approx(0, abs=2)
+
+
+def test_each_figure_says_what_was_changed_and_offers_the_way_back(page):
+    go(page, theta=45)
+    page.get_by_role("button", name="a short game").click()
+    for place in "hero", "photon", "stopping", "adapting", "pairs", "game":
+        assert re.search(r"ε\s=\s0.1, s\s=\s0\.", page.inner_text(f"#{place} .changes"))
+    assert "never" in page.inner_text("#pairs table")
+    page.locator("#pairs").get_by_role("button", name="Back to the paper's values").click()
+    assert page.url.endswith("#pairs&theta=45")
+    assert set(page.locator(".changes").all_inner_texts()) == {"At the paper's values."}
+
+
+def test_the_useless_angle_is_a_stop_of_the_slider(page):
+    go(page, theta=7)
+    page.locator("#photon [name=theta]").press("ArrowRight")
+    at_rest(page)
+    assert page.url.endswith("theta=7.5")
+
+
+@pytest.mark.parametrize("case", [{}, {"s": 0}, {"d1": 0.3}, {"d0": 0.3}], ids=urlencode)
+def test_the_best_angle_does_not_wrap_round(page, case):
+    go(page, **case)
+    for strategy in "local", "collective":
+        angles = page.evaluate(f"view.solved.{strategy}.choices.map(m => m.angle)")
+        assert np.abs(np.diff(angles)).max() < 80
+
+
+def test_each_preset_has_its_sentence_and_the_sentence_holds(page):
+    def saving(name, reason):
+        page.get_by_role("button", name=name).click()
+        assert reason in page.inner_text(".reason")
+        assert page.locator("[data-explains]:visible").count() == 1
+        _, local, collective = totals(page)
+        return 1 - collective / local
+
+    go(page)
+    usual = 1 - totals(page)[2] / totals(page)[1]
+    assert saving("a far smaller error", "Runs are long") > usual + 0.02
+    assert re.search(r"save 9\s%", page.inner_text("#hero"))
+    assert saving("pure states", "no noise") < 0.01
+    assert saving("a looser error", "One blocked photon") < 0.01
+    assert page.evaluate("oneCopy(view.solved.pair, 15).shifts[1] >= view.solved.T")
+    assert saving("one noisy state", "almost alike") < 0.01
+    shifts = page.evaluate("twoCopies(view.solved.pair, view.costs.fixedAngle).shifts")
+    assert shifts[1] == pytest.approx(shifts[2], rel=0.05)
+
+
+def test_symmetric_and_singlet_add_up_to_the_unsplit_outcome(page):
+    go(page)
+    rows = page.locator("#pairs .split").all_inner_texts()
+    symmetric, singlet, unsplit = (np.array(re.findall(r"[0-9.]+", row), float) for row in rows)
+    assert symmetric[:2] + singlet[:2] == pytest.approx(unsplit[:2], abs=0.06)
+    assert [symmetric[2], singlet[2], unsplit[2]] == [33, 1, 18]
+
+
+def test_only_a_verdict_ends_in_a_dot(page):
+    go(page)
+    page.evaluate("view.played = 0.3, draw()")
+    runs = page.locator("[data-figure=keptRuns]")
+    verdicts, unfinished = runs.locator("circle").count(), runs.locator("polygon").count()
+    assert verdicts and unfinished and verdicts + unfinished == 10
+    page.evaluate("view.played = 0.01, draw()")
+    assert runs.locator("circle").count() == 0
+    page.evaluate("view.played = 1, draw()")
+
+
+def test_the_games_slider_follows_what_is_best(page):
+    go(page, q=0.9)
+    slider = page.locator("#game [name=theta]")
+    page.get_by_role("radio", name="what is best").check()
+    for _ in range(3):
+        angle = page.evaluate("(view.game.next(view) ?? view.game.last.m).angle")
+        assert float(slider.input_value()) == 2 * angle != 60
+        page.evaluate("ACTIONS.measure(), draw()")
+    assert page.inner_text("#photon .value") == "30°"
+    slider.press("ArrowRight")
+    at_rest(page)
+    assert page.get_by_role("radio", name="one photon").is_checked()
+
+
+def test_a_step_fits_a_projector_with_large_labels(page):
+    go(page, eps=1e-8, q=0.6, s=0.055, d0=0.001, d1=0.001)
+    page.evaluate("all('details').forEach(answer => answer.open = true)")
+    for step in STEPS:
+        assert page.locator(f"#{step}").bounding_box()["height"] <= 720, step
+    size = "text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a"
+    assert min(page.evaluate(f"all('section text').map({size})")) >= 16
+    page.evaluate("all('details').forEach(answer => answer.open = false)")
+
+
+def test_printing_keeps_the_bars_and_whole_steps(page):
+    go(page)
+    page.emulate_media(media="print")
+    style = "([selector, name]) => getComputedStyle(document.querySelector(selector))[name]"
+    assert page.evaluate(style, [".bar i", "printColorAdjust"]) == "exact"
+    for step in STEPS:
+        assert page.evaluate(style, [f"#{step}", "breakInside"]) == "avoid"
+        assert page.locator(f"#{step}").bounding_box()["height"] < 1000  # an A4 page's text
+    page.emulate_media(media="screen")

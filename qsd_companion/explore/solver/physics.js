@@ -51,9 +51,23 @@ function twoCopies(pair, angle) {
   return measurement(2, angle, pair.map(chances));
 }
 
+/**
+ * The angles θ and θ + 90° make the same measurement, with the outcomes swapped. We name it by the
+ * one within 45° of Helstrom's angle, at which the states differ most. The two ends of that range
+ * are the angle that tells nothing, so a plot of the best angle never has to wrap round.
+ */
+function lowestAngle([rho0, rho1]) {
+  const helstrom = (Math.atan2(rho1.x - rho0.x, rho1.z - rho0.z) * 90) / Math.PI;
+  return Math.ceil(((helstrom + 180) % 90) - 45);
+}
+function named(pair, angle) {
+  const lowest = lowestAngle(pair);
+  return lowest + ((angle - lowest + 180) % 90);
+}
+
 /** What the strategies may choose from: whole degrees, over the ranges of Eq. 5. */
-const oneCopySet = (pair) => range(0, 89).map((angle) => oneCopy(pair, angle));
-const twoCopySet = (pair) => range(-5, 20).map((angle) => twoCopies(pair, angle));
+const oneCopySet = (pair) => range(0, 89).map((angle) => oneCopy(pair, named(pair, angle)));
+const twoCopySet = (pair) => range(-5, 20).map((angle) => twoCopies(pair, named(pair, angle)));
 
 /** The chance of outcome k at the prior q. */
 const chance = (m, k, q) => q * m.p0[k] + (1 - q) * m.p1[k];

@@ -2,7 +2,7 @@
 // the settings, the `solved` strategies and their `costs`, and returns HTML.
 
 const STRATEGIES = {
-  fixed: "one fixed angle",
+  fixed: "the best fixed angle",
   local: "adapting the angle",
   collective: "adapting, with pairs",
 };
@@ -35,18 +35,29 @@ function runs(box, view, choose, mean) {
   const { at, marks } = corridor(box, x, T, box.memory.reach);
   const drawn = range(1, RUNS).map((i) => {
     const { state, path } = simulatedRun(choose, view.q, T, x.high, seeded(RUNS * view.seed + i));
-    const soFar = thinned(path.filter(([copies]) => copies <= view.played * x.high)).map(at);
-    return [line(soFar, `run rho${state}`), dot(soFar.at(-1), 3.2, `rho${state}`)];
+    const soFar = path.filter(([copies]) => copies <= view.played * x.high);
+    const [last, hasVerdict] = [at(soFar.at(-1)), Math.abs(soFar.at(-1)[1]) >= T];
+    const end = hasVerdict ? dot(last, 3.2, `verdict rho${state}`) : arrowhead(last, `rho${state}`);
+    return [line(thinned(soFar).map(at), `run rho${state}`), end];
   });
   return picture(box, [marks, drawn]);
 }
 
 /** The angle that a strategy chooses at each belief. */
 function choices(box, view, strategy) {
-  const ticks = [0, 30, 60, 90].map((angle) => [angle, `${angle}°`]);
-  const { T } = view.solved, L = logit(view.q);
-  const x = beliefAxis(T, T);
-  const { at, marks } = axes(box, x, { low: -10, high: 90, ticks, name: "best angle" });
+  const { T, pair } = view.solved, L = logit(view.q);
+  const low = lowestAngle(pair) - 1, high = low + 91;
+  const inRange = (angle) => angle >= low && angle <= high;
+  const ticks = range(-1, 4).map((i) => 30 * i).filter(inRange).map((angle) => [angle, degrees(angle)]);
+  const { at, marks } = axes(box, beliefAxis(T, T), { low, high, ticks, name: "best angle" });
+  for (const [state, polarization] of [0, KET_ANGLE].entries()) {
+    const angle = named(pair, polarization), words = angle === polarization ? "along" : "across";
+    const ends = [at([-T, angle]), at([T, angle])], [x, y] = ends[1 - state];
+    marks.push(line(ends, `polarization rho${state}`));
+    // Each label stands on the side where its state is the likelier, which the dots have left.
+    const text = `${words} ${STATES[state]}`, kind = `named rho${state}`;
+    marks.push(state ? label([x + 22, y - 5], text, kind) : label([x - 22, y + 15], text, `end ${kind}`));
+  }
   const dots = range(-60, 60).map((i) => {
     const where = (T * i) / 60.5, m = strategy.choices[cellOf(strategy.nodes, where)];
     return dot(at([where, m.angle]), 2, m.copies === 1 ? "local" : "collective");
@@ -54,7 +65,7 @@ function choices(box, view, strategy) {
   if (isDecided(view)) return picture(box, [marks, dots]);
   const now = strategy.best(L);
   const ring = dot(at([L, now.angle]), 5.5, `open ${now.copies === 1 ? "local" : "collective"}`);
-  return picture(box, [marks, line([at([L, -10]), at([L, 90])], "guide"), dots, ring]);
+  return picture(box, [marks, line([at([L, low]), at([L, high])], "guide"), dots, ring]);
 }
 
 /** How one cost compares with another, in words. */
@@ -86,6 +97,22 @@ const ifSolved = (figure) => (box, view) =>
 const ifOpen = (figure) => (box, view) => obstacle(view) ? notice(obstacle(view)) : figure(box, view);
 
 const FIGURES = {
+  /** The settings are shared, so each figure says how they differ from the paper's. */
+  changes(_, view) {
+    const changed = unusual(view, PHYSICAL).map((name) => {
+      return `<b>${SLIDERS[name].symbol}&nbsp;=&nbsp;${valueText(name, view[name])}</b>`;
+    });
+    if (!changed.length) return "<span>At the paper's values.</span>";
+    return `<span class="changed">Changed: ${changed.join(", ")}.
+      <button data-preset="">Back to the paper's values</button></span>`;
+  },
+
+  pairsSaving(_, view) {
+    if (obstacle(view)) return "";
+    const share = 1 - view.costs.collective / view.costs.local;
+    return `Here they save <b>${share < 0.01 ? "less than 1" : Math.round(100 * share)}&nbsp;%</b>.`;
+  },
+
   bestMeasurement: (box, view) =>
     blochCircle(box, view.solved.pair, !obstacle(view) && view.solved.collective.best(logit(view.q))),
 
@@ -136,7 +163,7 @@ const FIGURES = {
 
   polarizer: (box, { solved, theta }) => blochCircle(box, solved.pair, oneCopy(solved.pair, theta)),
 
-  oneOutcomes: (_, { solved, theta, q }) => outcomeTable(oneCopy(solved.pair, theta), logit(q)),
+  oneOutcomes: (_, { solved, theta, q }) => photonTable(oneCopy(solved.pair, theta), logit(q)),
 
   keptRuns: ifOpen((box, view) => {
     const kept = keptAngle(view);
@@ -147,7 +174,7 @@ const FIGURES = {
     const kept = !obstacle(view) && keptAngle(view);
     if (!kept) return "";
     return `Keeping ${view.theta}° costs <b>${count(kept.copies)}</b> photons on average.
-      The best whole degree costs <b class="key fixed">${count(view.costs.fixed)}</b>.`;
+      The best fixed angle costs <b class="key fixed">${count(view.costs.fixed)}</b>.`;
   },
 
   bestPolarizer: (box, view) =>
@@ -159,10 +186,10 @@ const FIGURES = {
     if (obstacle(view)) return obstacle(view);
     const { local, fixed } = view.costs;
     return `Adapting costs <b class="key local">${count(local)}</b> photons,
-      ${saving(local, fixed, "the best fixed angle")}.`;
+      ${saving(local, fixed, `the best fixed angle's <b class="key fixed">${count(fixed)}</b>`)}.`;
   },
 
-  pairOutcomes: (_, { solved, theta, q }) => outcomeTable(twoCopies(solved.pair, theta), logit(q)),
+  pairOutcomes: (_, { solved, joint }) => pairTable(twoCopies(solved.pair, joint)),
 
   collectiveChoices: ifSolved((box, view) => choices(box, view, view.solved.collective)),
 

@@ -10,6 +10,7 @@ class Game {
   restart({ q }) {
     this.hidden = Math.random() < q ? 0 : 1;
     this.path = [[0, logit(q)]];
+    this.last = null; // the latest measurement, and its outcome
   }
 
   isOver({ solved }) {
@@ -23,6 +24,12 @@ class Game {
     return (this.player === "one" ? oneCopy : twoCopies)(view.solved.pair, view.theta);
   }
 
+  /** The angle that the game's slider shows: the solver's choice, if the solver is playing. */
+  aim(view) {
+    const m = this.player === "solver" ? (this.next(view) ?? this.last?.m) : null;
+    return m?.angle ?? view.theta;
+  }
+
   /** Whether the game would end in good time if it went on as it is. */
   canFinish(view) {
     const m = this.next(view);
@@ -33,7 +40,8 @@ class Game {
   measure(view, m = this.next(view)) {
     if (!m) return;
     const [copies, L] = this.path.at(-1);
-    const after = L + m.shifts[outcome(m, this.hidden, Math.random())];
+    const k = outcome(m, this.hidden, Math.random()), after = L + m.shifts[k];
+    this.last = { m, k };
     this.path.push([copies + m.copies, after]);
     if (this.isOver(view)) this.results.push([copies + m.copies, (after > 0 ? 0 : 1) !== this.hidden]);
   }
@@ -41,6 +49,20 @@ class Game {
   finish(view) {
     while (this.next(view) && this.path.at(-1)[0] < LONGEST_GAME) this.measure(view);
   }
+}
+
+/** What the latest measurement gave, as a sentence. */
+function lastOutcome({ last }) {
+  if (!last) return "";
+  const { m, k } = last, what = m.copies === 1 ? "the photon" : "the pair gave";
+  const name = m.copies === 1 ? ["passed", "was blocked"][k] : `“${OUTCOMES[2][k]}”`;
+  return `At ${degrees(m.angle)}, ${what} <b>${name}</b>. `;
+}
+
+/** The standard error of the mean of two or more values. */
+function standardError(values, mean) {
+  const variance = sum(values.map((value) => (value - mean) ** 2)) / (values.length - 1);
+  return Math.sqrt(variance / values.length);
 }
 
 Object.assign(FIGURES, {
@@ -64,7 +86,7 @@ Object.assign(FIGURES, {
     const { game } = view, m = game.next(view), [copies, L] = game.path.at(-1);
     if (!m) {
       const said = L > 0 ? 0 : 1;
-      return `Verdict after ${copies} photon${copies === 1 ? "" : "s"}:
+      return `${lastOutcome(game)}Verdict after ${copies} photon${copies === 1 ? "" : "s"}:
         <b class="key rho${said}">${STATES[said]}</b>,
         which is ${said === game.hidden ? "right" : "wrong"}.`;
     }
@@ -72,7 +94,7 @@ Object.assign(FIGURES, {
       const [P, after] = [chance(m, k, expit(L)), belief(L + m.shifts[k])];
       return P > 0 ? `<span class="future">${name} (${percent(P)}) → ${after}</span>` : [];
     });
-    return `Your belief is <b>${belief(L)}</b>. Next: ${futures.join("; ")}.`;
+    return `${lastOutcome(game)}Your belief is <b>${belief(L)}</b>.<br>Next: ${futures.join("; ")}.`;
   },
 
   gameTally(_, view) {
@@ -81,9 +103,10 @@ Object.assign(FIGURES, {
     const best = `Best play averages
       <b class="key collective">${count(view.costs.collective)}</b> photons.`;
     if (!results.length) return best;
-    const mean = sum(results.map(([copies]) => copies)) / results.length;
+    const lengths = results.map(([copies]) => copies), mean = sum(lengths) / lengths.length;
+    const doubt = lengths.length > 1 ? ` ± ${count(standardError(lengths, mean))}` : "";
     const errors = results.filter(([, wrong]) => wrong).length;
-    return `${best} You average <b>${count(mean)}</b>
+    return `${best} You average <b>${count(mean)}${doubt}</b>
       over ${results.length} game${results.length === 1 ? "" : "s"}, with ${errors} wrong.`;
   },
 });

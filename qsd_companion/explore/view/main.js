@@ -8,6 +8,7 @@ const figures = all("[data-figure]").map((element) => ({ element, memory: {}, ht
 const inSight = new Set();
 
 let settings = fromAddress(location.hash);
+let step = stepIn(location.hash); // the id of the step in the address, if any
 const view = {
   game: new Game(),
   seed: 1,
@@ -38,16 +39,22 @@ function compute() {
   games([eps, q, s, d0, d1].join());
 }
 
-/** Pictures are measured in sixteenths of the type size, so that they grow with it. */
+/** Pictures are measured in sixteenths of their type size, so that they grow with it. */
 function draw(some = figures) {
-  const unit = parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
-  const boxes = some.map(({ element: { clientWidth, clientHeight }, memory }) => {
-    return { width: clientWidth / unit, height: clientHeight / unit, memory };
+  const boxes = some.map(({ element, memory }) => {
+    const unit = parseFloat(getComputedStyle(element).fontSize) / 16;
+    return { width: element.clientWidth / unit, height: element.clientHeight / unit, memory };
   });
   some.forEach((figure, i) => {
     const html = FIGURES[figure.element.dataset.figure](boxes[i], view);
     if (html !== figure.html) figure.element.innerHTML = figure.html = html;
   });
+  showGameControls();
+}
+
+function showGameControls() {
+  const aim = view.game.aim(view), offSlider = aim < 0 || aim > SLIDERS.theta.stops.at(-1);
+  showSlider(document.querySelector("#game [name=theta]"), aim, offSlider ? (aim + 90) % 90 : aim);
   document.getElementById("measure").ariaDisabled = !view.game.next(view);
   document.getElementById("finish").ariaDisabled = !view.game.canFinish(view);
 }
@@ -60,13 +67,52 @@ function settle() {
   compute();
   showSliders(settings);
   draw();
-  const [now, wanted] = [location.hash || "#", toAddress(settings)];
+  showPresetWords();
+  const [now, wanted] = [location.hash || "#", toAddress(step, settings)];
   if (now !== wanted) history.replaceState(null, "", wanted);
+  for (const link of all("a[data-step]")) link.href = toAddress(link.dataset.step, settings);
   document.body.ariaBusy = false;
 }
 
-function moved(name, value) {
+/** The settings of a preset, such as "s=0". It leaves the angles and the coin as they are. */
+function withPreset(preset) {
+  const given = fromAddress(`#${preset}`);
+  return { ...settings, ...Object.fromEntries(PHYSICAL.map((name) => [name, given[name]])) };
+}
+
+/** Show the sentence that explains a preset, for as long as the settings are that preset's. */
+function showPresetWords() {
+  for (const words of all("[data-explains]")) {
+    const preset = withPreset(words.dataset.explains);
+    words.hidden = PHYSICAL.some((name) => preset[name] !== settings[name]);
+  }
+}
+
+const stepOf = (element) => element.closest("section[id]")?.id ?? "";
+
+/** Follow a new address. One that names only a step, such as #game, keeps the settings. */
+function followAddress() {
+  step = stepIn(location.hash);
+  if (!step || location.hash !== `#${step}`) settings = fromAddress(location.hash);
+  settle();
+  scrollToStep();
+}
+
+const scrollToStep = () => document.getElementById(step)?.scrollIntoView();
+
+/** Paper cannot be clicked, so it gets finished runs and open answers. */
+function prepareToPrint() {
+  const closed = all("details:not([open])");
+  closed.forEach((answer) => (answer.open = true));
+  addEventListener("afterprint", () => closed.forEach((answer) => (answer.open = false)), { once: true });
+  cancelAnimationFrame(playing);
+  view.played = 1;
+  draw();
+}
+
+function moved(name, value, input) {
   settings[name] = value;
+  step = stepOf(input);
   view.rough ||= PHYSICAL.includes(name);
   view.draft ||= PHYSICAL.includes(name) && name !== "q";
   view.played = 1;
@@ -77,6 +123,7 @@ function moved(name, value) {
   frame = requestAnimationFrame(() => {
     compute();
     showSliders(settings);
+    showPresetWords();
     draw(visible());
     resting = setTimeout(settle, REST);
   });
@@ -115,8 +162,14 @@ function listen() {
   for (const radio of all("[name=player]")) {
     radio.addEventListener("change", () => (choosePlayer(radio.value), draw()));
   }
-  for (const preset of all("[data-preset]")) {
-    preset.addEventListener("click", () => ((settings = fromAddress(preset.dataset.preset)), settle()));
+  addEventListener("click", ({ target }) => { // figures draw presets too, so listen above them
+    const preset = target.closest("[data-preset]");
+    if (!preset) return;
+    [settings, step] = [withPreset(preset.dataset.preset), stepOf(preset)];
+    settle();
+  });
+  for (const link of all("a[data-step]")) { // a link to the present address fires no hashchange
+    link.addEventListener("click", () => link.hash === location.hash && scrollToStep());
   }
   document.querySelector("#game [name=theta]").addEventListener("input", () => {
     if (view.game.player === "solver") choosePlayer("one");
@@ -125,7 +178,9 @@ function listen() {
   for (const end of ["pointerup", "pointercancel"]) {
     addEventListener(end, () => view.dragging && ((view.dragging = false), settle()));
   }
-  addEventListener("hashchange", () => ((settings = fromAddress(location.hash)), settle()));
+  addEventListener("hashchange", followAddress);
+  addEventListener("beforeprint", prepareToPrint);
+  matchMedia("print").addEventListener("change", () => draw()); // for the paper's own width
   addEventListener("resize", () => draw());
   const watcher = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
@@ -147,4 +202,5 @@ function solvePapersCase() {
 solvePapersCase();
 listen();
 settle();
+scrollToStep();
 play();

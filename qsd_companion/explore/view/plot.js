@@ -19,12 +19,15 @@ function belief(L) {
 const count = (N) => (N < 1000 ? N.toFixed(N < 10 ? 2 : 1) : Math.round(N).toLocaleString("en"));
 const percent = (p) =>
   `${p < 0.01 ? Number((100 * p).toPrecision(2)) : (100 * p).toFixed(p > 0.99 ? 2 : 1)}&nbsp;%`;
+const degrees = (angle) => `${angle}°`.replace("-", "−");
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 const point = ([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`;
 const line = (points, kind) => `<polyline class="${kind}" points="${points.map(point).join(" ")}"/>`;
 const dot = ([x, y], radius, kind) => `<circle class="${kind}" cx="${x}" cy="${y}" r="${radius}"/>`;
 const label = ([x, y], text, kind = "") => `<text class="${kind}" x="${x}" y="${y}">${text}</text>`;
+const arrowhead = ([x, y], kind) =>
+  `<polygon class="${kind}" points="${[[x - 2, y - 4.5], [x + 7, y], [x - 2, y + 4.5]].map(point).join(" ")}"/>`;
 const band = ([x0, y0], [x1, y1], kind) =>
   `<rect class="${kind}" x="${x0}" y="${y0}" width="${x1 - x0}" height="${y1 - y0}"/>`;
 const picture = ({ width, height }, marks) =>
@@ -101,7 +104,7 @@ function blochCircle(box, pair, m) {
   if (m) {
     const kind = m.copies === 1 ? "local" : "collective";
     const ends = [m.angle, m.angle + 90].map((angle) => at(towards(angle), 1 + 13 / radius));
-    const text = `${m.copies === 1 ? "one photon" : "two at once"}, at ${m.angle}°`.replace("-", "−");
+    const text = `${m.copies === 1 ? "one photon" : "a pair"}, at ${degrees(m.angle)}`;
     marks.push(line(ends, `basis ${kind}`), dot(ends[0], 5, kind), dot(ends[1], 4.5, `open ${kind}`));
     marks.push(label([box.width / 2, box.height - 3], text, `middle named ${kind}`));
   }
@@ -116,17 +119,40 @@ function blochCircle(box, pair, m) {
 
 const OUTCOMES = {
   1: ["passes", "is blocked"],
-  2: ["both pass", "one each, symmetric", "one each, singlet", "both blocked"],
+  2: ["both pass", "symmetric", "singlet", "both blocked"],
 };
 
-/** Each outcome's chance under the two states, and where it would take the belief from L. */
-function outcomeTable(m, L) {
+/** The factor by which an outcome with these chances multiplies the odds on ρ₀. */
+function oddsFactor(p0, p1) {
+  if (p1 === 0) return p0 > 0 ? "×&nbsp;∞" : "never";
+  const factor = p0 / p1;
+  return `×&nbsp;${factor >= 10 ? Math.round(factor) : Number(factor.toPrecision(2))}`;
+}
+
+/** The cells with an outcome's name, its chances, and what it does to the odds. */
+function outcomeCells(name, p0, p1) {
   const bar = (p, state) =>
     `<div class="bar rho${state}">${STATES[state]}<i style="--share:${p}"></i>${percent(p)}</div>`;
-  const rows = OUTCOMES[m.copies].map((name, k) => {
-    const after = m.p0[k] + m.p1[k] > 0 ? belief(L + m.shifts[k]) : "never";
-    return `<tr><th>${name}</th><td>${bar(m.p0[k], 0)}${bar(m.p1[k], 1)}</td><td>${after}</td></tr>`;
+  return `<th>${name}</th><td>${bar(p0, 0)}${bar(p1, 1)}</td><td>${oddsFactor(p0, p1)}</td>`;
+}
+const OUTCOME_HEADINGS = "<th>outcome</th><th>its chance, given</th><th>odds</th>";
+
+/** One photon's outcomes, and where each would take the belief from L. */
+function photonTable({ p0, p1, shifts }, L) {
+  const rows = OUTCOMES[1].map((name, k) => {
+    const after = p0[k] + p1[k] > 0 ? belief(L + shifts[k]) : "";
+    return `<tr>${outcomeCells(name, p0[k], p1[k])}<td>${after}</td></tr>`;
   });
-  return `<table class="outcomes"><tr><th>outcome</th><th>its chance, given</th>
-    <th>belief after</th></tr>${rows.join("")}</table>`;
+  return `<table class="outcomes"><tr>${OUTCOME_HEADINGS}<th>belief</th></tr>${rows.join("")}</table>`;
+}
+
+/** A pair's outcomes. The two entangled ones come last, above the outcome that they split. */
+function pairTable({ p0, p1 }) {
+  return `<table class="outcomes of-pair"><tr>${OUTCOME_HEADINGS}</tr>
+    <tr>${outcomeCells("both pass", p0[0], p1[0])}</tr>
+    <tr>${outcomeCells("both blocked", p0[3], p1[3])}</tr>
+    <tr class="split">${outcomeCells("symmetric", p0[1], p1[1])}</tr>
+    <tr class="split">${outcomeCells("+ singlet", p0[2], p1[2])}</tr>
+    <tr class="split unsplit">${outcomeCells("= just one passes", p0[1] + p0[2], p1[1] + p1[2])}</tr>
+    </table>`;
 }

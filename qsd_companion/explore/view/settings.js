@@ -1,4 +1,4 @@
-// The sliders, and their values in the address after #.
+// The sliders, and the address after #. That names a step and the settings, as in #pairs&s=0.
 
 const decades = (first, last) =>
   range(first, last).flatMap((power) => [1, 2, 3, 5].map((digit) => Number(`${digit}e${power}`)));
@@ -13,7 +13,8 @@ const SLIDERS = {
   s: { words: "mixing", symbol: "s", usual: 0.05, stops: steps(0, 100, 200) },
   d0: { words: "ρ₀'s noise", symbol: "d₀", usual: 0, stops: NOISE },
   d1: { words: "ρ₁'s noise", symbol: "d₁", usual: 0, stops: NOISE },
-  theta: { words: "polarizer", symbol: "θ", usual: 15, stops: range(0, 90), unit: "°" },
+  theta: { words: "polarizer", symbol: "θ", usual: 30, stops: steps(0, 210, 2), unit: "°" },
+  joint: { words: "the pair's angle", symbol: "θ", usual: 15, stops: steps(-10, 40, 2), unit: "°" },
   bias: { words: "coin's bias", symbol: "p", usual: 0.6, stops: steps(50, 99, 100) },
   tosses: { words: "tosses", symbol: "n", usual: 25, stops: range(0, 40), whole: true },
 };
@@ -24,19 +25,33 @@ function fromAddress(hash) {
   const given = new URLSearchParams(hash.slice(1));
   const entries = Object.entries(SLIDERS).map(([name, { usual, stops, whole }]) => {
     const text = given.get(name) ?? "";
-    const value = text.length < 30 && /^[\d.][\d.e-]*$/i.test(text) ? Number(text) : NaN;
+    const value = text.length < 30 && /^-?[\d.][\d.e-]*$/i.test(text) ? Number(text) : NaN;
     const fits = value >= stops[0] && value <= stops.at(-1) && (!whole || Number.isInteger(value));
     return [name, fits ? value : usual];
   });
   return Object.fromEntries(entries);
 }
 
-function toAddress(settings) {
-  const unusual = Object.entries(settings).filter(([name, value]) => value !== SLIDERS[name].usual);
-  return `#${new URLSearchParams(unusual)}`;
+/** The step that an address names, or "". */
+function stepIn(hash) {
+  const first = hash.slice(1).split("&")[0];
+  return [...document.querySelectorAll("section[id]")].some(({ id }) => id === first) ? first : "";
 }
 
-/** Fill each `data-sliders` element. `moved(name, value)` hears of every move. */
+/** Those of the names whose setting is not the usual one. */
+const unusual = (settings, names) => names.filter((name) => settings[name] !== SLIDERS[name].usual);
+
+function toAddress(step, settings) {
+  const values = unusual(settings, Object.keys(SLIDERS)).map((name) => `${name}=${settings[name]}`);
+  return `#${[step, ...values].filter(Boolean).join("&")}`;
+}
+
+function valueText(name, value) {
+  const digits = value > 0 && value < 1e-4 ? scientific(value) : String(value).replace("-", "−");
+  return digits + (SLIDERS[name].unit ?? "");
+}
+
+/** Fill each `data-sliders` element. `moved(name, value, input)` hears of every move. */
 function addSliders(moved) {
   for (const group of document.querySelectorAll("[data-sliders]")) {
     for (const name of group.dataset.sliders.split(" ")) {
@@ -48,18 +63,22 @@ function addSliders(moved) {
         autocomplete="off"></label>`,
       );
       const input = group.lastElementChild.querySelector("input");
-      input.addEventListener("input", () => moved(name, stops[input.value]));
+      input.addEventListener("input", () => moved(name, stops[input.value], input));
     }
   }
 }
 
-/** A setting may have several sliders, and they all show its value. */
+/** Put a slider's thumb at the stop nearest to `position`, and its value beside it. */
+function showSlider(input, value, position = value) {
+  const { stops } = SLIDERS[input.name], text = valueText(input.name, value);
+  if (input.ariaValueText === text) return;
+  input.value = stops.indexOf(leastBy(stops, (stop) => Math.abs(stop - position)));
+  input.ariaValueText = input.parentElement.querySelector(".value").textContent = text;
+}
+
+/** A setting may have several sliders, and they all show its value. The game shows its own aim. */
 function showSliders(settings) {
   for (const input of document.querySelectorAll(".slider input")) {
-    const [{ stops, unit = "" }, value] = [SLIDERS[input.name], settings[input.name]];
-    const text = (value > 0 && value < 1e-4 ? scientific(value) : value) + unit;
-    if (input.ariaValueText === text) continue;
-    input.value = stops.indexOf(leastBy(stops, (stop) => Math.abs(stop - value)));
-    input.ariaValueText = input.parentElement.querySelector(".value").textContent = text;
+    if (!input.closest("#game")) showSlider(input, settings[input.name]);
   }
 }

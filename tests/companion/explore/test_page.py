@@ -15,7 +15,7 @@ def test_the_committed_copy_is_current():
 def test_it_is_one_small_file():
     page = explore_page()
     assert len(page.encode()) < 1_000_000
-    assert set(re.findall(r'(?:src|href)="([^"]*)"', page)) == {
+    assert set(re.findall(r'(?:src|href)="([^"#]*)"', page)) == {
         "data:,",
         "https://arxiv.org/abs/2307.16347",
     }
