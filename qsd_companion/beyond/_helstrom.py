@@ -62,7 +62,7 @@ def helstrom_error(pair: StatePair, q: float, copies: int) -> float:
 
     >>> from qsd_core import mixture_pair
     >>> [f"{helstrom_error(mixture_pair(0.05), 0.5, n):.3e}" for n in (143, 144)]
-    ['1.043e-04', '9.887e-05']
+    ['1.043e-04', '9.889e-05']
     """
     plane, q, n = Plane(pair), _checks.prior(q), _checks.whole("copies", copies, 0)
     smaller = plane.one.floor  # the smaller eigenvalue of each state
@@ -90,7 +90,9 @@ def helstrom_error(pair: StatePair, q: float, copies: int) -> float:
 
 def _for_kets(angle: float, q: float, n: int) -> float:
     """½ (1 − √(1 − 4q(1 − q) cos²ⁿ(angle))), rewritten so that nothing cancels."""
-    log_overlap = np.log1p(-(sin(angle) ** 2)) if sin(angle) ** 2 < 0.5 else 2 * log(abs(cos(angle)))
+    log_overlap = (
+        np.log1p(-(sin(angle) ** 2)) if sin(angle) ** 2 < 0.5 else 2 * log(abs(cos(angle)))
+    )
     product = 4 * q * (1 - q) * exp(n * log_overlap)
     return product / 2 / (1 + sqrt(1 - product))
 

@@ -19,7 +19,7 @@ from ._induction import Induction, node_spacing
 from ._plan import Plan
 from ._play import Player, Result
 from ._rules import ALWAYS_STOP, Rules
-from ._settings import Settings
+from ._settings import Settings, probabilities
 
 _TASK = "planning"
 _MOST_PRICES = 40
@@ -103,6 +103,7 @@ def by_deadline(
     search = _PriceSearch(settings, eps, q, rtol, _Candidate(inf, early, result))
     search.find_price()
     search.close_the_gap()
+    search.raise_the_floor()
     best = search.best
     mean, error, floor = best.result.mean * unit, min(best.result.error, eps), search.floor * unit
     return Plan(measurements, eps, q, cap, mean, error, floor, shortest, best.rules, unit)
@@ -119,6 +120,14 @@ def average_error(eps: object) -> float:
         reason = ", since a run that must end cannot wait for certainty" if checked == 0 else ""
         raise ValueError(f"with a deadline, eps must be in [1e-12, 0.5){reason}; got {checked!r}")
     return checked
+
+
+def error_on(plan: Plan, device: MeasurementSet) -> float:
+    """The plan's error rate if its settings really have the probabilities of those in `device`."""
+    settings = Settings(plan.measurements)
+    spacing = min(settings.typical_shift, 0.5) / 10
+    player = Player(settings, plan.q, spacing, probabilities(device))
+    return player.play(plan._rules, "trying the plan").error
 
 
 @dataclass(frozen=True)
@@ -142,7 +151,9 @@ class _PriceSearch:
     ) -> None:
         self.settings, self.eps, self.q, self.rtol = settings, eps, q, rtol
         self.steps = len(surest.rules) - 1
-        self.lax = _Candidate(0, [ALWAYS_STOP] * len(surest.rules), Result(0, min(q, 1 - q)))
+        # A guess errs too often, so every plan must measure. At worst it learns nothing by that.
+        in_vain = Result(float(settings.cost.min()), min(q, 1 - q))
+        self.lax = _Candidate(0, [ALWAYS_STOP] * len(surest.rules), in_vain)
         self.strict = self.best = surest
         self.floor = 0.0
         # Without a deadline N ≈ η ln(1/ε), so λ = −dN/dε ≈ η/ε, and η ≈ 2/(typical shift)².
@@ -210,6 +221,23 @@ class _PriceSearch:
                 spliced = self._played(0, then.rules[: left + 1] + first.rules[left + 1 :])
                 good, bad = (change, bad) if keeps(spliced.result, self.eps) else (good, change)
 
+    def raise_the_floor(self) -> None:
+        """Where one measurement is nearly too many, the floor peaks at another price than ours.
+
+        A strategy that tosses a coin may then guess at once in some runs, and be careful in the
+        rest. Its price is the one at which measuring and guessing cost the same.
+        """
+
+        def break_even(candidate: _Candidate) -> float:
+            return candidate.result.mean / (min(self.q, 1 - self.q) - candidate.result.error)
+
+        penalty, previous = break_even(self.strict), inf
+        one_is_enough = self.strict.result.mean < self.settings.cost.min() * (1 + self.rtol)
+        if penalty <= self.strict.penalty and not one_is_enough:
+            return
+        while penalty < previous * (1 - self.rtol):
+            penalty, previous = break_even(self._at_price(penalty)), penalty
+
     def _could_save(self) -> float:
         """How much cheaper than `best` it would be to toss a coin between `lax` and `strict`."""
         lax, strict = self.lax.result, self.strict.result
@@ -218,7 +246,9 @@ class _PriceSearch:
 
     def _at_price(self, penalty: float) -> _Candidate:
         """Solve at this price, raise the floor, and play the rules."""
-        induction = Induction(self.settings, max(log(penalty), 0), self.spacing, penalty)
+        start = float(logit(self.q))
+        reach = max(log(penalty), abs(start) + self.spacing)
+        induction = Induction(self.settings, reach, self.spacing, penalty)
         unsolved = 0.0  # the share of V that the steps which are not solved could still gain
         for done in range(self.steps):
             report(_TASK, done, self.steps)
@@ -228,10 +258,10 @@ class _PriceSearch:
                 # by more than its cost, which makes that a lower bound for every deadline.
                 unsolved = gain
                 break
-        V = induction.value(logit(self.q)) * (1 - unsolved - _ROUNDING)
+        V = induction.value(start) * (1 - unsolved - _ROUNDING)
         self.floor = max(self.floor, V - penalty * self.eps)
-        rules = induction.rules
-        return self._played(penalty, rules + rules[-1:] * (self.steps + 1 - len(rules)))
+        rules = induction.rules + induction.rules[-1:] * (self.steps + 1 - len(induction.rules))
+        return self._played(penalty, [*rules[:-1], induction.opening_rule(start)])
 
     def _played(self, penalty: float, rules: Rules) -> _Candidate:
         new = _Candidate(penalty, rules, self.player.play(rules, _TASK))

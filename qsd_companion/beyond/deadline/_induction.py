@@ -21,7 +21,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
-from qsd_core._arrays import Floats, Ints
+from qsd_core._arrays import Floats, Ints, Mask
 
 from ._rules import ALWAYS_STOP, STOP, Rule
 from ._settings import Settings
@@ -96,19 +96,32 @@ class Induction:
 
     def advance(self) -> None:
         """Solve for one more step left."""
-        U = self._guess.copy()
-        best, choices = U[self._inner], np.full(len(self._L), STOP)
+        steps_left = len(self.rules)
+        measuring = np.full(len(self._L), np.inf)  # U, if the best setting is used
+        self._best_setting = np.full(len(self._L), STOP)
         for cost, members, weights, offsets in self._groups:
-            if cost > len(self.rules):  # the steps left
-                break
-            after, member = self._least_mean(self._recent[-cost], weights, offsets)
-            measuring = cost * self._step_price + after
-            better = measuring < best * (1 - _TIE)
-            np.copyto(choices, members[member], where=better)
-            np.minimum(best, measuring, out=best)
-        choices[[0, -1]] = STOP
+            if cost <= steps_left:
+                after, member = self._least_mean(self._recent[-cost], weights, offsets)
+                total = cost * self._step_price + after
+                np.copyto(self._best_setting, members[member], where=total < measuring)
+                np.minimum(measuring, total, out=measuring)
+        guess = self._guess[self._inner]
+        self._worth_measuring = measuring < guess * (1 - _TIE)
+        U = self._guess.copy()
+        U[self._inner] = np.minimum(guess, measuring)
         self._recent.append(U)
-        self.rules.append(Rule.from_nodes(self._L, choices))
+        self.rules.append(self._rule(self._worth_measuring))
+
+    def opening_rule(self, L: float) -> Rule:
+        """The latest rule, widened if need be so that a run which starts at L does measure."""
+        towards_L = self._L * (1 if L >= 0 else -1)
+        on_the_way = (towards_L >= 0) & (towards_L <= abs(L) + self.spacing)
+        return self._rule(self._worth_measuring | on_the_way)
+
+    def _rule(self, measures: Mask) -> Rule:
+        choices = np.where(measures, self._best_setting, STOP)
+        choices[[0, -1]] = STOP
+        return Rule.from_nodes(self._L, choices)
 
     def _least_mean(
         self, U: Floats, weights: sparse.csr_array, offsets: Ints
