@@ -10,19 +10,46 @@ from .._arrays import Floats
 from ..qubits._plane import Plane
 from ..states import StatePair, checked_pair
 from ..theory._entropy import best_rates, rates, relative_entropies
-from .fixed._bases import Bases, seeds
+from .fixed._bases import Bases, simple_bases
 
 _SCAN_STEP, _ZOOMS = pi / 400, 3  # each zoom is ten times finer
 _FAMILY_ANGLES, _FAMILY_STARTS, _RANDOM_STARTS = 24, 2, 4  # for the search over two-copy bases
 
 
 def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:
-    """η = q/E₀ + (1 − q)/E₁ of Eq. 4.
+    """Return η of Eq. 4: how many more copies it takes to divide a small error limit by e.
 
-    `strategy` is "GOFL", "GOFC", "GOAL" or "GOAC"; or n from 1 to 6, for any POVM on at most n
-    copies; or `math.inf`, for the quantum relative entropy. An adaptive strategy maximizes E₀ and
-    E₁ separately, and a fixed one has a single measurement for both.
+    As ε goes to 0, N(q) grows like η ln(1/ε), with
 
+        η = q/E₀ + (1 − q)/E₁,    E₀ = Σₖ p₀ₖ ln(p₀ₖ/p₁ₖ)/n,    E₁ = Σₖ p₁ₖ ln(p₁ₖ/p₀ₖ)/n.
+
+    Here p₀ₖ and p₁ₖ are the outcome probabilities of a measurement on n copies. An adaptive strategy
+    soon knows which state is likely, so it can make E₀ and E₁ largest separately. A fixed strategy has
+    one measurement for both.
+
+    Parameters
+    ----------
+    pair : StatePair
+        Two qubit states, or two pure states of any dimension. With `math.inf`, any two states.
+    strategy : str, int or math.inf
+        "GOFL", "GOFC", "GOAL" or "GOAC". A number n from 1 to 6 means adaptive use of any POVM on at
+        most n copies. `math.inf` means any number of copies, so that E₀ and E₁ are the quantum
+        relative entropies.
+    q : float, default 0.5
+        The prior probability of ρ₀.
+
+    Returns
+    -------
+    float
+        η, in copies. It is 0 where N stays finite at ε = 0, as for GOAL on two pure states.
+
+    Raises
+    ------
+    ValueError
+        If the strategy is none of these, if q is not in [0, 1], or if the states do not suit.
+
+    Examples
+    --------
     >>> from qsd_core import mixture_pair
     >>> round(eta(mixture_pair(0.05), "GOAC"), 3)
     5.947
@@ -39,9 +66,9 @@ def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:
         return float(ratio(*best_rates(pair, most)))
     plane = Plane(pair)
     if strategy == "GOFL":
-        return _least(plane, lambda theta: ratio(*rates(*plane.local(theta))))
+        return _minimum_over_theta(plane, lambda theta: ratio(*rates(*plane.local(theta))))
     if strategy == "GOFC":
-        return _fixed_collective(plane, ratio)
+        return _eta_of_gofc(plane, ratio)
     if strategy not in ("GOAL", "GOAC"):
         raise ValueError(f"strategy must be GOFL, GOFC, GOAL, GOAC or a number; got {strategy!r}")
 
@@ -51,12 +78,13 @@ def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:
             return local
         return np.maximum(local, np.array(rates(*plane.collective(theta))) / 2)
 
-    E0, E1 = -_least(plane, lambda t: -rate(t)[0]), -_least(plane, lambda t: -rate(t)[1])
+    E0 = -_minimum_over_theta(plane, lambda theta: -rate(theta)[0])
+    E1 = -_minimum_over_theta(plane, lambda theta: -rate(theta)[1])
     return float(ratio(np.array(E0), np.array(E1)))
 
 
-def _least(plane: Plane, cost: Callable[[Floats], Floats]) -> float:
-    """The minimum over θ, by a scan and ever finer ones around the best angle."""
+def _minimum_over_theta(plane: Plane, cost: Callable[[Floats], Floats]) -> float:
+    """Return the least cost, by a scan of θ and ever finer scans around the best angle."""
     step = _SCAN_STEP
     theta = np.concatenate([np.arange(0, pi / 2, step), plane.one.dark, plane.one.extremes()])
     for _ in range(_ZOOMS):
@@ -65,16 +93,16 @@ def _least(plane: Plane, cost: Callable[[Floats], Floats]) -> float:
     return float(cost(theta).min())
 
 
-def _fixed_collective(plane: Plane, ratio: Callable[[Floats, Floats], Floats]) -> float:
-    """The best of several local searches over all two-copy bases."""
+def _eta_of_gofc(plane: Plane, ratio: Callable[[Floats, Floats], Floats]) -> float:
+    """Return the least η that several local searches find among all two-copy bases."""
     if plane.det.max() == 0:  # one basis can rule out either of two pure states
         return 0.0
     bases = Bases(plane)
     rng = np.random.default_rng(0)
-    family = seeds(
+    family = simple_bases(
         np.append(np.linspace(0, pi / 2, _FAMILY_ANGLES, endpoint=False), plane.one.dark)
     )
     leaders = family[np.argsort(ratio(*rates(*bases.probabilities(family))))[:_FAMILY_STARTS]]
     starts = [*leaders, *np.linalg.qr(rng.normal(size=(_RANDOM_STARTS, 4, 4)))[0]]
-    found = np.array([*leaders, *(bases.optimized(U, ratio) for U in starts)])
+    found = np.array([*leaders, *(bases.minimize(U, ratio) for U in starts)])
     return 2 * float(ratio(*rates(*bases.probabilities(found))).min())

@@ -1,5 +1,5 @@
 """The strategies that repeat one measurement.
 
-`_gofl` searches the angle of a one-copy basis. `_gofc` searches two-copy bases (`_bases`), by
-`_evolution`.
+`_gofl` searches the angle of a one-copy basis. `_gofc` searches the two-copy bases, with the
+evolutionary search of `_evolution`. `_bases` has the geometry that this search needs.
 """

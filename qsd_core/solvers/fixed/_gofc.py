@@ -1,5 +1,7 @@
 """GOFC: the one two-copy projective measurement that is cheapest to repeat."""
 
+from math import isclose
+
 import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import minimize_scalar
@@ -20,10 +22,43 @@ _NEVER = 1e-28  # the square of a rounding error in an amplitude
 
 
 def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
-    """The best fixed projective measurement on two copies, for the starting prior q.
+    """Find GOFC, the globally optimal fixed collective strategy, for the starting prior q.
 
-    All orthonormal bases are searched, real and complex. The search is global but gives no
-    proof. The strategy repeats its measurement from any prior, but is optimal only from q.
+    It measures the copies two at a time, always in the same orthonormal basis, until
+    min(q, 1 − q) ≤ ε. With the four outcomes' probabilities Pₖ and posteriors qₖ, its cost is
+
+        N(q) = 2 + Σₖ Pₖ N(qₖ),    and 0 once min(q, 1 − q) ≤ ε.
+
+    We search all bases, real and complex, for the least N(q). The search is seeded, so it always gives
+    the same answer. It proves nothing, and for some states a basis about 1 % cheaper exists.
+
+    Parameters
+    ----------
+    pair : StatePair
+        Two qubit states, or two pure states of any dimension.
+    eps : float
+        The error limit ε, in [1e-12, 0.5), or 0 for two pure states.
+    q : float
+        The prior probability of ρ₀ for which the basis is chosen. If it needs no measurement, ½ is
+        used.
+    rtol : float, default 0.001
+        The relative accuracy of N, from 1e-6 to 0.5. From 0.01 up, the search is much shorter.
+
+    Returns
+    -------
+    Strategy
+        It repeats that measurement from any prior, but is the best found only from q.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or if any strategy would need over 200,000 copies.
+
+    Examples
+    --------
+    >>> from qsd_core import mixture_pair
+    >>> round(gofc(mixture_pair(0.05), 1e-4, 0.5, rtol=0.01).copies(0.5), 1)
+    75.2
     """
     plane, _, rtol = check_problem(pair, eps, rtol)
     L, bases = starting_point(q, eps), Bases(plane)
@@ -35,23 +70,38 @@ def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
 
     if eps == 0:
         return repeating(_unambiguous(plane, float(expit(L))), rtol)
-    # Separate populations settle on different lattices. Real bases come first, and win ties.
-    kinds = [True] if rtol >= ROUGH else [True, False, True, False]
-    evolutions = [Evolution(bases, eps, L, seed, real) for seed, real in enumerate(kinds)]
-    plain = evolutions[0].smoothest
-    N, U = np.inf, plain
-    for uses, basis in (evolution.best(rtol) for evolution in evolutions):
-        if 2 * uses < N * (1 - rtol / 100):
-            N, U = 2 * uses, basis
+    N, U, fallback = _best_basis(bases, eps, L, rtol)
     # Near the maximally mixed state a basis has too little freedom to be steered onto a lattice.
-    off_lattice = repeating(plain, max(rtol, 0.05)).copies(expit(L))
-    return with_search_error(
-        repeating(plain if off_lattice < N else U, rtol), min(N, off_lattice), rtol
-    )
+    off_lattice = repeating(fallback, max(rtol, 0.05)).copies(expit(L))
+    strategy = repeating(fallback if off_lattice < N else U, rtol)
+    return with_search_error(strategy, min(N, off_lattice), rtol)
+
+
+def _best_basis(bases: Bases, eps: float, L: float, rtol: float) -> tuple[float, Matrix, Matrix]:
+    """Return the fewest copies found on a lattice, that basis, and a good basis off any lattice.
+
+    Separate populations can settle on different lattices. So we let a real and a complex one
+    evolve, and two more unless those agree. Real bases come first, and win ties.
+    """
+    first = Evolution(bases, eps, L, seed=0, real=True)
+    (uses, U), tie = first.best(rtol), rtol / 100
+    for seed in (1, 2, 3) if rtol < ROUGH else ():
+        rival_uses, rival = Evolution(bases, eps, L, seed, real=seed == 2).best(rtol)
+        if seed == 1 and isclose(rival_uses, uses, rel_tol=tie):
+            break
+        if rival_uses < uses * (1 - tie):
+            uses, U = rival_uses, rival
+    return 2 * uses, U, first.off_lattice
 
 
 def _unambiguous(plane: Plane, q: float) -> Matrix:
-    """At ε = 0: one outcome proves each pure state, with chances a and b; (1 − a)(1 − b) = F²."""
+    """Return the best basis at ε = 0, where one outcome must prove each of the two pure states.
+
+    Those outcomes occur with the chances a under ρ₀ and b under ρ₁. The overlap F of the two-copy
+    kets limits them to (1 − a)(1 − b) = F², and a run takes q/a + (1 − q)/b uses on average. The
+    vector that proves one state is orthogonal to the other. It leans out of the plane of the two
+    kets just so far that it has its chance.
+    """
     psi0, psi1 = (np.kron(R[0], R[0]) for R in plane.root)
     F = psi0 @ psi1
 
