@@ -6,7 +6,7 @@ that defaults to True is a slow part, which a live picture fills in after the re
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from inspect import signature
 from typing import Any
@@ -24,10 +24,22 @@ STATES = {"s", "x", "d0", "d1"}
 
 
 def needs(panels: Panels) -> set[str]:
-    """The names on which the panels depend."""
-    names = {name for panel in panels.values() for name in list(signature(panel).parameters)[1:]}
+    """The names that the panels take after their Axes, and the parameters behind those names."""
+    return behind(
+        name for panel in panels.values() for name in list(signature(panel).parameters)[1:]
+    )
+
+
+def behind(arguments: Iterable[str]) -> set[str]:
+    """The names, with the parameters that `game` and `pair` are made from."""
+    names = set(arguments)
     names |= {"pair", "eps", "q"} if "game" in names else set()
     return names | STATES if "pair" in names else names
+
+
+def depends_on(notebook: str, names: set[str]) -> set[str]:
+    """The names, with the parameters that decide `at_paper`, which gets no sliders of its own."""
+    return names | (PAPER.get(notebook, {}).keys() - {"q"} if "at_paper" in names else set())
 
 
 def slow_parts(panels: Panels) -> list[str]:

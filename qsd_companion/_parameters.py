@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import csv
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from math import degrees, isclose, pi, radians
 from typing import Any
 
-from qsd_core import _checks
+from qsd_core import StatePair, _checks, depolarized_pair, mixture_pair
 from qsd_core.experiment import Device
-from qsd_core.states import StatePair, depolarized_pair, mixture_pair
 
 from ._typed_numbers import typed_number
 
@@ -26,7 +25,7 @@ PAPER: dict[str, dict[str, float]] = {
     "fig3": {**_EXPERIMENT, "eps": 1e-4},
     "figS2": {"eps": 0.05, "q": 0.5, "x": pi / 6},
     "playground": {**_EXPERIMENT, "eps": 1e-4, "d0": 0, "d1": 0},
-    "game": {"eps": 0.01, "q": 0.5, "d0": 0.01, "d1": 0.001, "x": pi / 6},
+    "game": {**_EXPERIMENT, "eps": 1e-4, "d0": 0.0, "d1": 0.0},
     "lecture": {**_EXPERIMENT, "eps": 1e-4},
     "beyond": {**_EXPERIMENT, "eps": 1e-4},
     "deadline": {**_EXPERIMENT, "eps": 1e-4},
@@ -151,9 +150,9 @@ PARAMETERS = {
     "cap": _slider(
         "deadline in copies",
         "cap",
-        [*range(10, 151, 2), *range(155, 301, 5)],
+        [*range(5, 30), *range(30, 200, 5), *range(200, 260, 2), *range(260, 601, 10)],
         check=partial(_checks.whole, low=1, high=10_000),
-        default=100,
+        default=260,
     ),
     "visibility": Parameter(_between(0, 1), Device.visibility),
     "plate_error": Parameter(_between(0, 1), Device.plate_error, angle=True),
@@ -208,6 +207,14 @@ def changed(notebook: str, values: Values) -> dict[str, Any]:
         return usual is not None and usual != value
 
     return {name: value for name, value in values.items() if name != "out" and differs(name, value)}
+
+
+def in_words(values: Values, names: Iterable[str]) -> str:
+    """Some of the values as a reader sees them, as in "ε = 0.01, x = 30°"."""
+    return ", ".join(
+        f"{PARAMETERS[name].symbol or name} = {PARAMETERS[name].text(values[name])}"
+        for name in names
+    )
 
 
 def pair_of(values: Values) -> StatePair:

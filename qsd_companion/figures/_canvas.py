@@ -11,6 +11,7 @@ from math import ceil
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -19,10 +20,9 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 from .._panels import Painter
-from ._series import series
+from ._series import read
 from ._style import styled
-
-Rows = list[Sequence[Any]]
+from ._tables import Rows, guide_rows, series_rows
 
 # All sizes are in inches. Two cells are a journal's full width.
 _CELL = 3.6, 3.3
@@ -35,7 +35,7 @@ class Canvas:
     """`layout` places the panels by their keys, as in [["a", "b"], ["c", "c"]]."""
 
     def __init__(
-        self, layout: Sequence[Sequence[str]], dpi: float = 125, cell: Sequence[float] = _CELL
+        self, layout: Sequence[Sequence[str]], dpi: float = 110, cell: Sequence[float] = _CELL
     ) -> None:
         self._layout, self._pitch = np.array(layout), np.array(cell)
         self._size = np.array(self._layout.shape[::-1]) * self._pitch
@@ -46,6 +46,7 @@ class Canvas:
         self._axes: dict[str, Axes] = {}
         self._titles: dict[str, Text] = {}
         self._returned: dict[str, Any] = {}
+        self._twins: dict[str, list[Axes]] = {}
 
     def paint(self, painters: Mapping[str, Painter]) -> None:
         """Draw every panel afresh. A key of one letter is printed before the panel's title."""
@@ -61,10 +62,18 @@ class Canvas:
             self.figure.text(0.005, 0.003, text, size=7, parse_math=False)
 
     def png(self) -> bytes:
-        """The picture for a screen."""
+        """The picture for a screen. With 256 colours it takes far less room in a notebook."""
         with styled():
             self._agg.draw()
-        return self._encoded("png")
+        return encoded(self._image().quantize(dither=Image.Dither.NONE), "png")
+
+    def explain(self, message: str) -> bytes:
+        """A PNG with one sentence in place of the panels."""
+        with styled():
+            self.figure.clear()
+            plain = message.replace("$", r"\$")
+            self.figure.text(0.5, 0.5, plain, ha="center", va="center", wrap=True, size=10)
+        return self.png()
 
     def export(self, kind: str) -> bytes:
         """The picture for print."""
@@ -75,15 +84,30 @@ class Canvas:
 
     def tables(self) -> Iterator[tuple[str, Rows]]:
         """The suffix of each CSV file's name, and its rows."""
-        for key, ax in self._axes.items():
-            suffix = key if len(key) == 1 else ""
-            rows = [[name, *point] for name, points in series(ax) for point in points.tolist()]
-            if rows:
-                header = ["series", ax.get_xlabel() or "x", ax.get_ylabel() or "y", "uncertainty"]
-                width = max(map(len, rows))
-                yield suffix, [(row + [""])[:width] for row in (header, *rows)]
-            if isinstance(self._returned[key], list):
-                yield suffix + "_table" * bool(rows), self._returned[key]
+        stems: list[str] = []
+        for key, returned in self._returned.items():
+            tables = {}
+            for part, ax in self._parts(key).items():
+                reading = read(ax)
+                tables[part] = series_rows(ax, reading)
+                tables[f"{part}_guides"] = guide_rows(reading)
+            if isinstance(returned, list) and not any(isinstance(r, Artist) for r in returned):
+                tables["_table" if tables[""] else ""] = returned
+            if any(tables.values()):
+                # The first panel without a letter takes the figure's own name.
+                stems.append(key if len(key) == 1 else f"_{key}" if "" in stems else "")
+                yield from ((stems[-1] + part, rows) for part, rows in tables.items() if rows)
+
+    def unreadable(self) -> list[str]:
+        """The labels of what the panels show, but `tables` cannot hold."""
+        parts = (ax for key in self._axes for ax in self._parts(key).values())
+        return [name for ax in parts for name in read(ax).unreadable]
+
+    def _parts(self, key: str) -> dict[str, Axes]:
+        """A panel's own axes, and the twins and insets that it has added, by their suffixes."""
+        ax = self._axes[key]
+        added: list[Any] = [*self._twins[key], *ax.child_axes]
+        return {"": ax} | {f"_axes{i}": more for i, more in enumerate(added, 2)}
 
     def _fill(self, painters: Mapping[str, Painter]) -> None:
         self.figure.clear()
@@ -91,6 +115,7 @@ class Canvas:
         for key, painter in painters.items():
             ax = self._axes[key] = self.figure.add_axes(self._box(key))
             self._returned[key] = painter(ax)
+            self._twins[key] = self.figure.axes[self.figure.axes.index(ax) + 1 :]
             if not ax.axison:  # a diagram takes the room of the axes' labels too
                 has_legend = bool(ax.get_legend_handles_labels()[1])
                 ax.set_position(self._box(key, _RIGHT, self._legend_height if has_legend else 0.08))
@@ -136,10 +161,15 @@ class Canvas:
         widest = _LEGEND_KEY + _LETTER * max(map(len, labels), default=0)
         return ceil(len(labels) / max(int(self._cell(key).width / widest), 1))
 
-    def _encoded(self, kind: str, **options: Any) -> bytes:
-        image, file = Image.fromarray(np.asarray(self._agg.buffer_rgba())), io.BytesIO()
-        image.convert("RGB").save(file, kind, **options)
-        return file.getvalue()
+    def _image(self) -> Image.Image:
+        return Image.fromarray(np.asarray(self._agg.buffer_rgba())).convert("RGB")
+
+
+def encoded(image: Image.Image, kind: str, **options: Any) -> bytes:
+    """The content of an image file."""
+    file = io.BytesIO()
+    image.save(file, kind, **options)
+    return file.getvalue()
 
 
 def taken_title(ax: Axes) -> str:

@@ -8,20 +8,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Rectangle
+from numpy.typing import NDArray
 
-from qsd_core._arrays import Matrix
-from qsd_core.experiment._optics import (
-    CENTRE,
-    DETECTORS,
-    PREPARATION,
-    SETUP,
-    SOURCE,
-    STEPS,
-    Element,
-    plate_angles,
-)
-from qsd_core.measurements import Measurement
-from qsd_core.states import StatePair
+from qsd_core import Measurement, StatePair
+from qsd_core.experiment import DETECTORS, SETUP, plate_angles
+from qsd_core.experiment._optics import CENTRE, PREPARATION, SOURCE, STEPS, Element
 
 from ._style import COLOURS
 
@@ -30,7 +21,23 @@ _CENTRED: dict[str, Any] = {"ha": "center", "va": "center"}
 
 
 def draw_setup(ax: Axes) -> None:
-    """The optical table of Fig. 2(a), with path −3 at the top."""
+    """Draw the optical table of Fig. 2(a), with path −3 at the top.
+
+    The wave plates, the beam displacers (BD) and the beams are those of `experiment.SETUP`.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The panel.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> draw_setup(ax)
+    >>> "state preparation" in [text.get_text() for text in ax.texts]
+    True
+    """
     _draw_beams(ax, SETUP, 0, coins=False)
     split = len(PREPARATION) + 0.5
     for name, left, right in (
@@ -44,7 +51,23 @@ def draw_setup(ax: Axes) -> None:
 
 
 def draw_walk(ax: Axes) -> None:
-    """The quantum walk of Fig. S3, with each plate named by its coin."""
+    """Draw the quantum walk of Fig. S3, which is the measuring half of the optical table.
+
+    Each wave plate is named by its coin: the operation that it applies to the polarization.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The panel.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> draw_walk(ax)
+    >>> "step 1" in [text.get_text() for text in ax.texts]
+    True
+    """
     _draw_beams(ax, SETUP[len(PREPARATION) :], len(PREPARATION), coins=True)
     left = 0.5
     for number, step in enumerate(STEPS, 1):
@@ -98,7 +121,7 @@ class _Beams:
     def __init__(self) -> None:
         self._by_end: dict[tuple[float, int, int], list[tuple[float, int]]] = {}
 
-    def add(self, state: Matrix, start: float, end: float, displacement: int) -> None:
+    def add(self, state: NDArray[Any], start: float, end: float, displacement: int) -> None:
         for index, polarization in np.argwhere(np.abs(state) > 1e-10).tolist():
             path = index - CENTRE
             reached = path + (2 * polarization - 1) * displacement
@@ -112,7 +135,36 @@ class _Beams:
 
 
 def draw_table(ax: Axes, rows: Sequence[Sequence[Any]], size: float = 7.5) -> list[Sequence[Any]]:
-    """Fill the axes with a table whose first row is its header, and return the rows."""
+    """Fill the axes with a table whose first row is its header, and return the rows.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The panel.
+    rows : sequence of sequences
+        The rows, all of one length. Each cell is shown as plain text.
+    size : float, default 7.5
+        The size of the type, in points.
+
+    Returns
+    -------
+    list
+        The rows. A panel that returns them has `Sheet.save` write them to a CSV file.
+
+    Raises
+    ------
+    ValueError
+        If the rows differ in length.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> draw_table(ax, [["strategy", "N"], ["GOAL", 68.6]])
+    [['strategy', 'N'], ['GOAL', 68.6]]
+    """
+    if len({len(row) for row in rows}) != 1:
+        raise ValueError(f"rows must all have one length; got {[len(row) for row in rows]}")
     cells = [[str(cell) for cell in row] for row in rows]
     widths = np.array([max(map(len, column)) + 2 for column in zip(*cells, strict=True)])
     centres = (widths.cumsum() - widths / 2) / widths.sum()
@@ -127,9 +179,27 @@ def draw_table(ax: Axes, rows: Sequence[Sequence[Any]], size: float = 7.5) -> li
 
 
 def draw_bloch(ax: Axes, pair: StatePair, measurement: Measurement | None = None) -> None:
-    """Two real qubit states on the Bloch circle, with the directions of a measurement.
+    """Draw two real qubit states on the Bloch circle, with the directions of a measurement.
 
     A ket at the angle θ points 2θ away from |0⟩. A longer bar is an element of larger weight.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The panel.
+    pair : StatePair
+        The states. Of complex ones, the projection on the x–z plane is drawn.
+    measurement : Measurement, optional
+        One from `goal` or `goac`. For two copies its axis θ is drawn. The default is none.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> from qsd_core import mixture_pair
+    >>> draw_bloch(ax, mixture_pair(0.05))
+    >>> ax.get_legend_handles_labels()[1]
+    ['ρ₀', 'ρ₁']
     """
     ax.add_patch(Circle((0, 0), 1, fill=False, color="0.6", lw=0.8))
     for z, name in (1, "|0⟩"), (-1, "|1⟩"):

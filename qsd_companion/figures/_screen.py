@@ -6,7 +6,7 @@ they are kept as a bitmap, and only the data and the titles are drawn over it.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -16,15 +16,15 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
 from .._panels import Painter
-from ._canvas import Canvas, taken_title
-from ._lettering import stamping
+from ._canvas import Canvas, encoded, taken_title
 from ._limits import Limits, limits_of, steadied
 from ._series import labelled_lines
 from ._style import styled
 
 _PIXELS = 1150
 # The picture is shown about 860 pixels wide, so fewer inches mean larger type.
-_INCHES = {"normal": (6.4, 2.45), "three panels": (7.8, 2.85), "large type": (5.2, 2.05)}
+_INCHES = {"one or two panels": (6.4, 2.45), "more": (7.8, 2.85)}
+_INCHES_FOR_LARGE_TYPE = {"one or two panels": (5.2, 2.05), "more": (6.3, 2.35)}
 _LEGEND_LINE = 0.145  # inches
 _GHOST = {"color": "0.8", "linewidth": 2.2, "linestyle": "-", "marker": "", "zorder": 0.9}
 _STALE_OPACITY = 0.3
@@ -35,25 +35,30 @@ class Screen(Canvas):
     """`whole` draws everything, and `quick` draws new data on the last whole picture's axes."""
 
     def __init__(self, keys: Sequence[str], large_type: bool = False) -> None:
-        size = "three panels" if len(keys) > 2 else "large type" if large_type else "normal"
-        width, height = _INCHES[size]
+        sizes = _INCHES_FOR_LARGE_TYPE if large_type else _INCHES
+        width, height = sizes["more" if len(keys) > 2 else "one or two panels"]
         super().__init__([keys], _PIXELS / width, (width / len(keys), height))
-        self.shows_ghost = False
+        self._haunted: set[str] = set()  # the panels that show a ghost
         self._legend_height = 0.0
         self._headroom, self._released = _HEADROOM, False
-        self._backdrop: Any = None
+        self._backdrops: dict[frozenset[str], Any] = {}  # by the panels whose data they include
         self._limits: dict[str, Limits] = {}
         self._ghosts: dict[str, list[Line2D]] = {}
         self._complete: dict[str, dict[str, Line2D]] = {}
 
+    @property
+    def shows_ghost(self) -> bool:
+        """Whether a grey curve of the usual values can be seen."""
+        return bool(self._haunted)
+
     def whole(self, painters: Mapping[str, Painter], stale: bool = False) -> bytes:
         """A PNG. If `stale`, what the last complete picture had besides is added, faded."""
-        self._backdrop = None
+        self._backdrops = {}
         with styled():
             self._compose(painters, stale)
             self._draw_backdrop()
-            self._draw_data()
-        return self._encoded("png", compress_level=3)
+            self._draw_data(self._axes)
+        return encoded(self._image(), "png", compress_level=3)
 
     def still(self, painters: Mapping[str, Painter]) -> bytes:
         """A PNG that will not be redrawn, so its curves need no room to grow."""
@@ -62,29 +67,26 @@ class Screen(Canvas):
             self._compose(painters, stale=False)
         return self.png()
 
-    def quick(self, painters: Mapping[str, Painter], stale: bool = False) -> bytes:
-        """A JPEG, which is the quickest to encode."""
+    def quick(
+        self, painters: Mapping[str, Painter], stale: bool = False, kept: Set[str] = frozenset()
+    ) -> bytes:
+        """A JPEG, which is the quickest to encode. The panels in `kept` stay as they are."""
         # Axes that a panel adds, such as a colour bar, are part of the backdrop.
-        if self._backdrop is None or len(self.figure.axes) > len(self._axes):
+        if not self._backdrops or len(self.figure.axes) > len(self._axes):
             return self.whole(painters, stale)
+        moving = [key for key in painters if key not in kept]
         with styled():
-            for key, painter in painters.items():
-                painter(_emptied(self._axes[key]))
+            for key in moving:
+                painters[key](_emptied(self._axes[key]))
                 self._titles[key].set_text(taken_title(self._axes[key]))
-            self._add_reminders(stale)
-            self._agg.restore_region(self._backdrop)
-            with stamping(self._agg.get_renderer()):
-                self._draw_data()
-        return self._encoded("jpeg", quality=82)
+                self._add_reminders(key, stale)
+            self._restore_backdrop(frozenset(kept))
+            self._draw_data(moving)
+        return encoded(self._image(), "jpeg", quality=82)
 
     def explain(self, message: str) -> bytes:
-        """A PNG with one line in place of the panels."""
-        self._backdrop = None
-        with styled():
-            self.figure.clear()
-            plain = message.replace("$", r"\$")
-            self.figure.text(0.5, 0.5, plain, ha="center", va="center", wrap=True, size=10)
-        return self.png()
+        self._backdrops = {}
+        return super().explain(message)
 
     def keep_as_ghost(self) -> None:
         """Let the last complete picture's curves stay behind later ones, in grey."""
@@ -108,27 +110,29 @@ class Screen(Canvas):
             key: steadied(limits_of(ax), held.get(key), self._headroom)
             for key, ax in self._axes.items()
         }
-        self._add_reminders(stale)
+        for key in self._axes:
+            self._add_reminders(key, stale)
         self._make_room_for_legends()
         for key, ax in self._axes.items():
             self._add_title(key)
             self._add_legend(key, *ax.get_legend_handles_labels())
 
-    def _add_reminders(self, stale: bool) -> None:
-        self.shows_ghost = False
-        for key, ax in self._axes.items():
-            present = labelled_lines(ax)
-            for ghost in self._ghosts.get(key, []):
-                now = present.get(str(ghost.get_label()))
-                if now is None or not np.array_equal(now.get_xydata(), ghost.get_xydata()):
-                    _add_copy(ax, ghost, **_GHOST)
-                    self.shows_ghost = True
-            for label, line in self._complete.get(key, {}).items():
-                if stale and label not in present:
-                    _add_copy(ax, line, label=label, alpha=_STALE_OPACITY)
-            x, y = self._limits[key]
-            ax.set_xlim(x.low, x.high)
-            ax.set_ylim(y.low, y.high)
+    def _add_reminders(self, key: str, stale: bool) -> None:
+        """Add the ghosts that differ from the panel's curves, and its stale parts, faded."""
+        ax = self._axes[key]
+        present = labelled_lines(ax)
+        self._haunted.discard(key)
+        for ghost in self._ghosts.get(key, []):
+            now = present.get(str(ghost.get_label()))
+            if now is None or not np.array_equal(now.get_xydata(), ghost.get_xydata()):
+                _add_copy(ax, ghost, **_GHOST)
+                self._haunted.add(key)
+        for label, line in self._complete.get(key, {}).items():
+            if stale and label not in present:
+                _add_copy(ax, line, label=label, alpha=_STALE_OPACITY)
+        x, y = self._limits[key]
+        ax.set_xlim(x.low, x.high)
+        ax.set_ylim(y.low, y.high)
 
     def _make_room_for_legends(self) -> None:
         """Shrink the panels if need be. They never grow again, which would make them jump."""
@@ -143,25 +147,37 @@ class Screen(Canvas):
                 ax.set_position((left, bottom + share, width, height - share))
 
     def _draw_backdrop(self) -> None:
-        moving = self._moving()
-        for artist in moving:
+        data = self._data(self._axes)
+        for artist in data:
             artist.set_visible(False)
         self._agg.draw()
-        self._backdrop = self._agg.copy_from_bbox(self.figure.bbox)
-        for artist in moving:
+        self._backdrops = {frozenset(): self._agg.copy_from_bbox(self.figure.bbox)}
+        for artist in data:
             artist.set_visible(True)
 
-    def _draw_data(self) -> None:
-        for artist in self._moving():
+    def _restore_backdrop(self, kept: frozenset[str]) -> None:
+        """Go back to the bare axes, with the data of the `kept` panels on them."""
+        bare = self._backdrops[frozenset()]
+        if kept not in self._backdrops:
+            self._agg.restore_region(bare)
+            self._draw_data(kept)
+            self._backdrops[kept] = self._agg.copy_from_bbox(self.figure.bbox)
+        # Any other backdrop holds a panel that is about to change.
+        self._backdrops = {k: image for k, image in self._backdrops.items() if k <= kept}
+        self._agg.restore_region(self._backdrops[kept])
+
+    def _draw_data(self, keys: Iterable[str]) -> None:
+        for artist in self._data(keys):
             self.figure.draw_artist(artist)
 
-    def _moving(self) -> list[Artist]:
-        """What is not in the backdrop, in the order of drawing."""
+    def _data(self, keys: Iterable[str]) -> list[Artist]:
+        """What the bare backdrop lacks of these panels, in the order of drawing."""
         artists: list[Artist] = []
-        for ax in self._axes.values():
+        for key in keys:
+            ax = self._axes[key]
             frame = list(ax.spines.values()) if ax.axison else []
-            artists += sorted([*_content(ax), *frame], key=Artist.get_zorder)
-        return [artist for artist in (*artists, *self._titles.values()) if artist.get_visible()]
+            artists += [*sorted([*_content(ax), *frame], key=Artist.get_zorder), self._titles[key]]
+        return [artist for artist in artists if artist.get_visible()]
 
 
 def _content(ax: Axes) -> list[Artist]:

@@ -11,12 +11,10 @@ from matplotlib.axes import Axes
 from scipy.special import expit, logit
 
 from qsd_core import Measurement, Strategy
-from qsd_core._arrays import Floats
-from qsd_core._logodds import both
 
 from .._writing import write_keeping
 from ._canvas import Canvas
-from ._style import COLOURS, log_odds_axis
+from ._style import COLOURS, Floats, log_odds_axis
 
 _POINTS = 200
 _MOST_LABELS = 13
@@ -39,9 +37,15 @@ def plot_strategy(strategy: Strategy, q: float, path: Path, from_counts: bool = 
     write_keeping(path, content)
 
 
+def _limits(strategy: Strategy, in_place_of_zero: float = 0.0) -> tuple[float, float]:
+    """ε₀ and ε₁, which are equal unless the strategy was given two."""
+    eps = strategy.eps or in_place_of_zero
+    return eps if isinstance(eps, tuple) else (eps, eps)
+
+
 def _undecided(strategy: Strategy) -> Floats:
     """Priors between the thresholds: half of them even in q, and half even in log-odds."""
-    eps0, eps1 = both(strategy.eps or _NEAR_ZERO)
+    eps0, eps1 = _limits(strategy, _NEAR_ZERO)
     share = np.linspace(1e-5, 1 - 1e-5, _POINTS + 1)
     by_odds = expit((1 - share) * logit(eps1) - share * logit(eps0))
     return np.union1d(by_odds, (1 - share[1:-1]) * eps1 + share[1:-1] * (1 - eps0))
@@ -49,7 +53,7 @@ def _undecided(strategy: Strategy) -> Floats:
 
 def _copies(strategy: Strategy, q: float, ax: Axes) -> None:
     grid, colour = _undecided(strategy), COLOURS.get(strategy.name, "black")
-    eps0, eps1 = both(strategy.eps)
+    eps0, eps1 = _limits(strategy)
     title = f"ε = {eps0:g}" if eps0 == eps1 else f"ε₀ = {eps0:g}, ε₁ = {eps1:g}"
     ax.plot(grid, strategy.copies(grid), color=colour, label=strategy.name)
     ax.plot(q, strategy.copies(q), "o", color=colour, label=f"N({q}) = {strategy.copies(q):.5g}")
@@ -62,7 +66,7 @@ def _measurements(strategy: Strategy, ax: Axes) -> None:
         _by_angle(used, ax)
     else:
         _by_label(used, ax)
-    _posterior_axis(*both(strategy.eps or _NEAR_ZERO), ax)
+    _posterior_axis(*_limits(strategy, _NEAR_ZERO), ax)
     ax.set(xlabel="posterior q", title="What to measure")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,10 +13,10 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from qsd_core._arrays import Floats
-from qsd_core._logodds import threshold
+Floats = NDArray[np.float64]
 
 COLOURS = {
     "GOFL": "#CC79A7",
@@ -28,6 +29,7 @@ COLOURS = {
 }
 """The colour of each strategy and of each state, and that of guide lines."""
 
+_NEAR_ZERO = 1e-4  # how far a plot goes at ε = 0, where the thresholds are infinitely far away
 _DRAWING = threading.RLock()
 _SESSION = {"backend", "interactive"}  # no part of the look; reading the first would start pyplot
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -55,15 +57,56 @@ def styled() -> Iterator[None]:
 
 
 def priors(eps: float, count: int = 200) -> Floats:
-    """Undecided priors to plot at: half of them even in q, and half even in log-odds."""
+    """Return priors between the thresholds ε and 1 − ε, at which to plot N(q).
+
+    Half of them are evenly spaced in q. The other half are evenly spaced in the log-odds
+    ln(q/(1 − q)), and so crowd towards the thresholds, where N changes fastest.
+
+    Parameters
+    ----------
+    eps : float
+        The admissible error rate ε. For 0 the priors reach to 10⁻⁴ from either end.
+    count : int, default 200
+        About how many priors to return.
+
+    Returns
+    -------
+    numpy.ndarray
+        The priors in ascending order, with 0.5 among them.
+
+    Examples
+    --------
+    >>> priors(0.01, 8).round(3).tolist()
+    [0.01, 0.091, 0.255, 0.5, 0.745, 0.909, 0.99]
+    """
     inside = np.linspace(-1, 1, count // 4 * 2 + 1) * (1 - 1e-5)
-    by_odds = expit(inside * threshold(max(eps, 1e-12) if eps else 1e-4))
+    by_odds = expit(inside * _threshold(max(eps, 1e-12) if eps else _NEAR_ZERO))
     return np.unique(np.concatenate([0.5 + inside[1:-1] * (0.5 - eps), by_odds]))
 
 
 def log_odds_axis(ax: Axes, eps: float, axis: str = "x") -> None:
-    """Stretch an axis of probabilities so that the approach to ε and to 1 − ε can be seen."""
-    eps = eps or 1e-4  # certainty lies infinitely far away
+    """Stretch an axis of probabilities so that the approach to ε and to 1 − ε can be seen.
+
+    The axis becomes linear in the log-odds ln(q/(1 − q)). Its ticks still show q.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The panel.
+    eps : float
+        The axis reaches a little past ε and 1 − ε. For 0 it reaches past 10⁻⁴.
+    axis : {"x", "y"}, default "x"
+        The axis that shows q.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().add_subplot()
+    >>> log_odds_axis(ax, 0.01)
+    >>> [tick.get_text() for tick in ax.get_xticklabels()]
+    ['0.1', '0.01', '0.5', '0.9', '0.99']
+    """
+    eps = eps or _NEAR_ZERO
     last = int(np.floor(-np.log10(eps) + 1e-9))
     powers = sorted({last, last // 2} - {0})
     low = {
@@ -75,7 +118,12 @@ def log_odds_axis(ax: Axes, eps: float, axis: str = "x") -> None:
     ticks = {**low, 0.5: "0.5", **high}
     getattr(ax, f"set_{axis}scale")("function", functions=(_clipped_logit, expit))
     getattr(ax, f"set_{axis}ticks")(list(ticks), list(ticks.values()))
-    getattr(ax, f"set_{axis}lim")(expit(np.array([-1.15, 1.15]) * threshold(eps)))
+    getattr(ax, f"set_{axis}lim")(expit(np.array([-1.15, 1.15]) * _threshold(eps)))
+
+
+def _threshold(eps: float) -> float:
+    """The log-odds ln((1 − ε)/ε), in a form that stays accurate near ε = ½."""
+    return math.log1p((1 - 2 * eps) / eps)
 
 
 def _clipped_logit(q: Floats) -> Floats:

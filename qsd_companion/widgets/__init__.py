@@ -1,6 +1,8 @@
 """What moves in JupyterLab.
 
-`_live` makes a picture follow its `_dial`s. It solves in the `_background`, and `_faults` explains
-a panel's failure. `_output` puts it in a cell, with a still. `_game` has the classroom game's
-rules, and `_live_game` its buttons.
+The `_board` holds a notebook's one set of values, and has its outputs follow them: a `_live`
+picture with its `_dial`s, and the `_followers` that have no sliders. They solve in the
+`_background`, and `_faults` explains a failure. `_output` puts them in a cell, with a still, and
+`_cells` notices when that cell is run again. `_game` has the classroom game's rules, and
+`_live_game` its buttons.
 """

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import isclose, radians
+from math import isclose
 from typing import Any
 
 import ipywidgets as widgets
 
 from .._parameters import Parameter
+from .._typed_numbers import typed_number
 
 
 class Dial:
@@ -64,11 +65,8 @@ class Dial:
             self._moved(False)
 
     def _number(self, text: str) -> float:
-        """Angles are typed in degrees. A decimal comma and a per cent sign are understood."""
-        plain = text.strip().replace("−", "-").replace(",", ".")
-        try:
-            if self._parameter.angle:
-                return radians(float(plain.removesuffix("°")))
-            return float(plain[:-1]) / 100 if plain.endswith("%") else float(plain)
-        except ValueError:
-            raise ValueError(f"{self._parameter.symbol} must be a number; got {text!r}") from None
+        """Angles are in degrees, unless typed as pi/6 or 0.5 rad. A decimal comma is understood."""
+        number = typed_number(text.replace(",", "."), self._parameter.angle, bare_degrees=True)
+        if number is None:
+            raise ValueError(f"{self._parameter.symbol} must be a number; got {text!r}")
+        return number

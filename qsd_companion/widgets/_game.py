@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
-from math import degrees
+from functools import lru_cache
+from math import degrees, pi, radians
 
 import numpy as np
+from scipy.special import logit, rel_entr
 
 from qsd_core import (
     Measurement,
@@ -19,15 +23,46 @@ from qsd_core import (
     goal,
     simulate,
 )
-from qsd_core.qubits._plane import Plane
-from qsd_core.solvers.choices._families import family_measurement
-from qsd_core.theory._bounds import wald_copies
-from qsd_core.theory._entropy import rates
 
 from .._panels import ROUGH
 
 RTOL = ROUGH / 2
+FIRST_ANGLE = radians(30)  # where the player's polarizer starts, as in the lecture
 _LONGEST_GAME = 3000  # copies; an angle that needs more is not played through
+_ONE_COPY_OUTCOMES = "passes", "is blocked"
+_TWO_COPY_OUTCOMES = "both pass", "symmetric", "singlet", "both blocked"
+
+
+@lru_cache(32)
+def best_play(pair: StatePair, eps: float, collective: bool, rtol: float) -> Strategy:
+    """Solve for GOAL, or for GOAC if pairs are allowed."""
+    return (goac if collective else goal)(pair, eps, rtol)
+
+
+@lru_cache(32)
+def fixed_play(pair: StatePair, eps: float, together: int, angle: float) -> Strategy:
+    """Solve for the strategy of keeping one angle, if its games end in good time."""
+    m = measurement_at(pair, together, angle)
+    # Wald's estimate: the log-odds must reach the threshold, and drift by a relative entropy.
+    drift = min(rel_entr(m.p0, m.p1).sum(), rel_entr(m.p1, m.p0).sum()) / together
+    if logit(1 - eps) >= _LONGEST_GAME * drift:
+        raise ValueError("this angle tells the states apart too poorly for a game to end")
+    return goa(MeasurementSet([m]), eps, ROUGH)
+
+
+@lru_cache(32)
+def measurement_at(pair: StatePair, together: int, angle: float) -> Measurement:
+    """Return a polarizer at the angle, or the paper's measurement on two copies at that angle."""
+    passes = np.array([np.cos(angle), np.sin(angle)])
+    blocked = np.array([np.sin(angle), -np.cos(angle)])
+    kets = [passes, blocked]
+    if together == 2:
+        first, second = np.kron(passes, blocked), np.kron(blocked, passes)
+        symmetric, singlet = (first + second) / np.sqrt(2), (first - second) / np.sqrt(2)
+        kets = [np.kron(passes, passes), symmetric, singlet, np.kron(blocked, blocked)]
+    (m,) = MeasurementSet.from_povms(pair, [[np.outer(ket, ket) for ket in kets]])
+    m.angles = (angle % pi, (angle + pi / 2) % pi) if together == 1 else (angle,)
+    return m
 
 
 @dataclass(frozen=True)
@@ -58,8 +93,8 @@ class Game:
         rtol: float = RTOL,
     ) -> None:
         self.pair, self.eps, self.q = pair, eps, q
-        self._strategy = (goac if collective else goal)(pair, eps, rtol)
-        self._plane, self._rng = Plane(pair), np.random.default_rng(seed)
+        self._strategy = best_play(pair, eps, collective, rtol)
+        self._rng = np.random.default_rng(seed)
         self._trials: dict[str, Trials] = {}
         self.optimum = self._strategy.copies(q)
         self.angle: float | None = None
@@ -69,11 +104,12 @@ class Game:
 
     @staticmethod
     def under_way(pair: StatePair, eps: float, q: float, seed: int | None) -> Game:
-        """A game for a still picture, stopped before its fourth click or at its verdict."""
+        """A game for a still picture, in which the player has measured twenty copies."""
         game = Game(pair, eps, q, seed)
-        for _ in range(3):
-            game.measure()
-        game.play_many()
+        game.angle = FIRST_ANGLE
+        game.measure(times=20)
+        with suppress(ValueError):
+            game.play_many()
         return game
 
     def restart(self) -> None:
@@ -82,6 +118,7 @@ class Game:
         self._run = self._strategy.start(self.q)
         self.posteriors, self.used = [self.q], [0.0]
         self.outcome_angle: float | None = None
+        self.last_outcome: str | None = None
         self.wasted = 0.0
 
     @property
@@ -106,7 +143,7 @@ class Game:
         """What the next click measures."""
         if self.angle is None or self.verdict is not None:
             return self._run.measurement
-        return family_measurement(self._plane, self.together, self.angle)
+        return measurement_at(self.pair, self.together, self.angle)
 
     @property
     def prospects(self) -> list[tuple[float, float]]:
@@ -120,15 +157,26 @@ class Game:
         return found
 
     @property
+    def outcomes(self) -> list[str]:
+        """The names of the outcomes in `prospects`."""
+        m, q = self.measurement, self._run.q
+        if m is None:
+            return []
+        chances = q * m.p0 + (1 - q) * m.p1
+        return [name for name, chance in zip(self._names(m), chances, strict=True) if chance > 0]
+
+    @property
     def trials(self) -> Trials | None:
         """What `play_many` gave, if that was for the present `player`."""
         return self._trials.get(self.player)
 
-    def measure(self) -> None:
-        """Measure the hidden state once, unless the game is over."""
-        m = self.measurement
-        if m is None:
-            return
+    def measure(self, times: int = 1) -> None:
+        """Measure the hidden state so many times, or until the game is over."""
+        for _ in range(times):
+            if (m := self.measurement) is not None:
+                self._measure_once(m)
+
+    def _measure_once(self, m: Measurement) -> None:
         if self.angle is not None:
             N = self._strategy.copies
             expected = m.copies + sum(chance * N(q) for chance, q in self.prospects)
@@ -136,6 +184,7 @@ class Game:
         outcome = int(self._rng.choice(len(m.p0), p=(m.p0, m.p1)[self._hidden]))
         self._run.observe(outcome, m)
         self.outcome_angle = m.angles[outcome] if m.copies == 1 else None
+        self.last_outcome = self._names(m)[outcome]
         self.posteriors.append(self._run.q)
         self.used.append(self._run.copies)
         if self.verdict is not None:
@@ -144,19 +193,22 @@ class Game:
     def finish(self) -> None:
         """Measure until the verdict."""
         if self.angle is not None:
-            self._repeated(self.angle)
+            fixed_play(self.pair, self.eps, self.together, self.angle)  # refuses an endless game
         while self.verdict is None:
             self.measure()
 
     def play_many(self, games: int = 1000) -> None:
         """Simulate whole games, with the best strategy or with the player's angle throughout."""
-        strategy = self._strategy if self.angle is None else self._repeated(self.angle)
+        strategy = self._strategy
+        if self.angle is not None:
+            strategy = fixed_play(self.pair, self.eps, self.together, self.angle)
         seed = int(self._rng.integers(2**32))
         self._trials = {self.player: simulate(strategy, self.q, games, seed)}
 
-    def _repeated(self, angle: float) -> Strategy:
-        """The strategy of keeping the player's angle, if its games end in good time."""
-        m = family_measurement(self._plane, self.together, angle)
-        if wald_copies(self.eps, 0.5, *rates(m.p0, m.p1)) > _LONGEST_GAME:
-            raise ValueError("this angle tells the states apart too poorly for a game to end")
-        return goa(MeasurementSet([m]), self.eps, ROUGH)
+    def _names(self, m: Measurement) -> Sequence[str]:
+        """The computer may use three outcomes on one copy, so those go by their directions."""
+        if m.copies == 2:
+            return _TWO_COPY_OUTCOMES
+        if self.angle is not None:
+            return _ONE_COPY_OUTCOMES
+        return [f"along {degrees(angle):.0f}°" for angle in m.angles]

@@ -1,66 +1,97 @@
 """Sliders beside one picture, which follows them.
 
-Each move starts the same sequence, and ends the one before: a coarse picture at once, a finer one
-when the slider rests, then the axes if the curves have outgrown them, and last the slow parts
-and the full accuracy.
+The picture is drawn in up to four stages: a coarse draft during a drag, a finer one when the slider
+rests, then with new axes if the curves have outgrown them, and last with the slow parts and the
+full accuracy. The `Board` says when.
 """
 
 from __future__ import annotations
 
-import asyncio
 import html
 import warnings
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from functools import partial
 
 import ipywidgets as widgets
 
-from qsd_core import lower_bound
-
-from .._panels import ACCURATE, DRAFT, ROUGH, STATES, Painter, Panels, needs, painters, slow_parts
-from .._parameters import PAPER, PARAMETERS, Values, pair_of, parameters_of, reference
+from .._panels import (
+    ACCURATE,
+    DRAFT,
+    ROUGH,
+    Painter,
+    Panels,
+    depends_on,
+    needs,
+    painters,
+    slow_parts,
+)
+from .._parameters import PAPER, Values, parameters_of
 from ..figures._screen import Screen
-from ._background import rehearse
+from ._background import rehearse, set_apart
+from ._board import Board, Follower, differ
 from ._dial import Dial
 from ._faults import explanation
 
-_REST = 0.25  # seconds without a move before the picture is refined,
-_SETTLE = 0.7  # and how many more before the axes may change
-_MOST_COPIES = 2000  # states whose lower bound is higher would stall a slider
 _ACCURACY = {DRAFT: "Coarse while moving.", ROUGH: "Refining…", ACCURATE: ""}
 
 
-class Live:
-    """The panels of a notebook, redrawn when one of the parameters that they need is moved.
+class Live(Follower):
+    """A row of panels, with a slider for each parameter that they name."""
 
-    It draws from the running event loop, which in a kernel is never while a cell runs.
-    """
+    def __init__(self, board: Board, panels: Panels, screen: Screen) -> None:
+        super().__init__(board, depends_on(board.notebook, needs(panels)))
+        self._panels, self._screen = panels, screen
+        self._has_slow_parts = bool(slow_parts(panels))
+        self._on_screen: Values | None = None  # the values last drawn
+        self._sketched: Values | None = None  # the values of a picture that still lacks finish
 
-    def __init__(self, notebook: str, panels: Panels, values: Values, screen: Screen) -> None:
-        self._notebook, self._panels, self._screen = notebook, panels, screen
-        self._start, self._has_slow_parts = dict(values), bool(slow_parts(panels))
-        self._loop = asyncio.get_running_loop()
-        self.drawing: asyncio.Task[None] | None = None
+        known, in_paper = parameters_of(board.notebook), PAPER.get(board.notebook, {}).keys()
         self.dials = {
-            name: Dial(parameters_of(notebook)[name], value, self.moved, self.say)
-            for name, value in values.items()
-            if name in needs(panels) and name in PARAMETERS and PARAMETERS[name].stops
+            name: Dial(known[name], board.values[name], partial(self._turned, name), self.say)
+            for name in board.start
+            if name in needs(panels) and name in known and known[name].stops
         }
-        self._from_paper = self.dials.keys() <= PAPER.get(notebook, {}).keys()
-        self.reset = widgets.Button(description="Paper's values" if self._from_paper else "Reset")
-        self.reset.on_click(self._reset)
+        self._ghost_is_papers = self.dials.keys() <= in_paper
+        self.reset = widgets.Button(
+            description="Paper's values" if self.dials.keys() & in_paper else "Reset",
+            tooltip="Return every slider of this notebook",
+        )
+        self.reset.on_click(lambda _: board.reset(self))
         self.image = widgets.Image().add_class("qsd-picture")
         self.status = widgets.HTML().add_class("qsd-status")
         self.widget = self._arranged().add_class("qsd-live")
-        self._first_picture()
-
-    def moved(self, dragged: bool) -> None:
-        """Have the picture follow the controls. JupyterLab may call this from another thread."""
-        self._loop.call_soon_threadsafe(self._start_drawing, dragged)
+        self._first_picture(dict(board.values))
 
     def say(self, text: str) -> None:
         """Write the line below the picture."""
         self.status.value = html.escape(text)
+
+    def draft(self, values: Values) -> None:
+        self._draw(partial(self._screen.quick, kept=self._unaffected(values)), values, DRAFT)
+
+    async def refine(self, values: Values) -> None:
+        await self._prepare(values, ROUGH, slow=False)
+        self._draw(self._screen.quick, values, ROUGH)
+
+    async def sketch(self, values: Values) -> None:
+        await self._prepare(values, ROUGH, slow=False)
+        self._draw(self._screen.whole, values, ROUGH)
+        self._sketched = values
+        self.widget.remove_class("qsd-outdated")
+
+    async def finish(self, values: Values) -> None:
+        if self._has_slow_parts and self._sketched is not values:
+            await self.sketch(values)
+        if self._has_slow_parts or "rtol" in needs(self._panels) or self._sketched is not values:
+            await self._prepare(values, ACCURATE, slow=True)
+            self._draw(self._screen.whole, values, ACCURATE, slow=True)
+
+    def start_afresh(self) -> None:
+        self._screen.release_axes()
+
+    def _turned(self, name: str, dragged: bool) -> None:
+        self.board.move({name: self.dials[name].value}, self, dragged)
 
     def _arranged(self) -> widgets.Box:
         dials = [dial.widget for dial in self.dials.values()]
@@ -68,87 +99,60 @@ class Live:
         view = widgets.VBox([self.image, self.status]).add_class("qsd-view")
         return widgets.Box([controls, view])
 
-    def _first_picture(self) -> None:
-        usual = {**self._start, **self._usual()}
-        self._draw(self._screen.whole, usual, ACCURATE, slow=usual == self._start)
+    def _first_picture(self, values: Values) -> None:
+        """The picture at the usual values comes first, since it stays behind the others in grey."""
+        usual = {**values, **{n: v for n, v in self.board.usual().items() if n in self.dials}}
+        self._draw(self._screen.whole, usual, ACCURATE, slow=usual == values)
         self._screen.keep_as_ghost()
-        if usual != self._start:
+        if usual != values:
             self._screen.release_axes()
-            self._draw(self._screen.whole, self._start, ACCURATE, slow=True)
-
-    def _usual(self) -> dict[str, Any]:
-        """The paper's value for each slider, or else our default, or else the notebook's."""
-        known = {name: reference(self._notebook, name) for name in self.dials}
-        return {name: self._start[name] if v is None else v for name, v in known.items()}
-
-    def _reset(self, _: object) -> None:
-        for name, value in self._usual().items():
-            self.dials[name].set(value)
-        self._screen.release_axes()
-        self.moved(False)
-
-    def _start_drawing(self, dragged: bool) -> None:
-        if self.drawing:
-            self.drawing.cancel()
-        self.drawing = self._loop.create_task(self._follow(dragged))
-
-    async def _follow(self, dragged: bool) -> None:
-        values = {**self._start, **{name: dial.value for name, dial in self.dials.items()}}
-        if dragged:
-            self._draw(self._screen.quick, values, DRAFT)
-            await asyncio.sleep(_REST)
-        await self._prepare(values, ROUGH, slow=False)
-        if dragged:
-            self._draw(self._screen.quick, values, ROUGH)
-            await asyncio.sleep(_SETTLE)
-        unfinished = self._has_slow_parts or "rtol" in needs(self._panels)
-        if self._draw(self._screen.whole, values, ROUGH) and unfinished:
-            await self._prepare(values, ACCURATE, slow=True)
             self._draw(self._screen.whole, values, ACCURATE, slow=True)
 
+    def _unaffected(self, values: Values) -> set[str]:
+        """The panels that show these values already."""
+        if self._on_screen is None:
+            return set()
+        moved = {name for name in values if differ(values[name], self._on_screen.get(name))}
+        return {
+            key
+            for key, panel in self._panels.items()
+            if not moved & depends_on(self.board.notebook, needs({key: panel}))
+        }
+
     async def _prepare(self, values: Values, rtol: float, slow: bool) -> None:
-        try:
+        with suppress(ValueError):  # drawing reports it
             await rehearse(self._painters(values, rtol, slow).values())
-        except ValueError:  # drawing reports it
-            pass
 
     def _draw(
         self, how: Callable[..., bytes], values: Values, rtol: float, slow: bool = False
-    ) -> bool:
+    ) -> None:
         """Replace the picture, by an explanation if there is nothing to draw."""
-        stale = self._has_slow_parts and not slow
+        stale, self._sketched = self._has_slow_parts and not slow, None
         try:
-            with warnings.catch_warnings(record=True) as caught:
+            with set_apart() as printed, warnings.catch_warnings(record=True) as caught:
                 picture = how(self._painters(values, rtol, slow), stale)
             remarks = [self._remark(values, rtol, stale), *(str(w.message) for w in caught)]
-            text, drawn = " ".join(dict.fromkeys(remarks)).strip(), True
+            text = " ".join(dict.fromkeys([*remarks, printed.getvalue()])).strip()
+            self._on_screen = values
         except Exception as error:
-            text, drawn = explanation(error), False
+            text, self._on_screen = explanation(error), None
             picture = self._screen.explain(text)
         with self.image.hold_sync():
             self.image.format = "png" if picture.startswith(b"\x89PNG") else "jpeg"
             self.image.value = picture
         self.say(text)
-        return drawn
 
     def _painters(self, values: Values, rtol: float, slow: bool) -> dict[str, Painter]:
-        self._refuse_hard_states(values)
-        return painters(self._notebook, self._panels, values, rtol, slow)
-
-    def _refuse_hard_states(self, values: Values) -> None:
-        if "eps" in self.dials and "x" in values and STATES & self.dials.keys():
-            least = lower_bound(pair_of(values), values["eps"], 0.5)
-            if least > _MOST_COPIES:
-                raise ValueError(
-                    f"these states need over {least:,.0f} copies, too many for a slider"
-                )
+        self.refuse_hard_states(values, self.dials.keys())
+        return painters(self.board.notebook, self._panels, values, rtol, slow)
 
     def _remark(self, values: Values, rtol: float, stale: bool) -> str:
         remarks = []
         if {"eps", "q"} <= self.dials.keys() and min(values["q"], 1 - values["q"]) <= values["eps"]:
             remarks.append("The prior is already past the threshold, so no copy is needed.")
         if self._screen.shows_ghost:
-            remarks.append(f"Grey: the {'paper’s' if self._from_paper else 'starting'} values.")
+            whose = "paper’s" if self._ghost_is_papers else "starting"
+            remarks.append(f"Grey: the {whose} values.")
         if "rtol" in needs(self._panels):
             remarks.append(_ACCURACY[rtol])
         if stale:

@@ -1,33 +1,40 @@
-"""A live picture as a cell's output, with a still for when its kernel is gone."""
+"""A widget as a cell's output, with a still or plain text for when its kernel is gone.
+
+A viewer without widgets shows the fallback in the widget's own output. JupyterLab would show an
+error there, so live.css hides a dead widget, and uncovers a spare copy in a second output.
+"""
 
 from __future__ import annotations
 
-import gc
 import html
 from base64 import b64encode
 from pathlib import Path
 
+import ipywidgets as widgets
 from IPython.display import display
-
-from ._live import Live
 
 _HERE = Path(__file__).parent
 _STYLE = (_HERE / "live.css").read_text(encoding="utf-8")
 _SCROLL = (_HERE / "scroll.js").read_text(encoding="utf-8")
+_HIDDEN = 'class="qsd-still" style="display:none"'
 
 
-def display_live(live: Live, alt: str, first: bool) -> None:
-    """The `first` picture of a notebook is where Run All leaves the reader.
-
-    A viewer without widgets shows the still in the widget's own output. JupyterLab would show an
-    error there, so live.css hides a dead widget, and uncovers the still in a second output.
-    """
-    still = b64encode(live.image.value).decode()
-    display({**live.widget._repr_mimebundle_(), "text/plain": alt, "image/png": still}, raw=True)
-    source = f"data:image/png;base64,{still}"
-    spare = f'<img class="qsd-still" style="display:none" alt="{html.escape(alt)}" src="{source}">'
+def display_picture(
+    widget: widgets.Box, image: widgets.Image, alt: str, first: bool = False
+) -> None:
+    """Show a widget that holds a PNG. The `first` picture is where Run All leaves the reader."""
+    still = b64encode(image.value).decode()
+    image.tooltip = alt  # an image widget has no alt; screen readers fall back on its title
+    spare = f'<img {_HIDDEN} alt="{html.escape(alt)}" src="data:image/png;base64,{still}">'
     script = f"<script>{_SCROLL}</script>" if first else ""
-    display({"text/html": f"{spare}<style>{_STYLE}</style>{script}"}, raw=True)
-    # Otherwise every few pictures wait 0.1 s while all modules are searched for garbage.
-    gc.collect()
-    gc.freeze()
+    _display(widget, {"text/plain": alt, "image/png": still}, spare + script)
+
+
+def display_text(widget: widgets.HTML, text: str) -> None:
+    """Show a widget that holds text."""
+    _display(widget, {"text/plain": text}, f"<pre {_HIDDEN}>{html.escape(text)}</pre>")
+
+
+def _display(widget: widgets.DOMWidget, fallback: dict[str, str], spare: str) -> None:
+    display({**widget._repr_mimebundle_(), **fallback}, raw=True)
+    display({"text/html": f"{spare}<style>{_STYLE}</style>"}, raw=True)

@@ -69,7 +69,7 @@ def test_slow_parts_stay_faded_and_are_then_filled_in():
     assert "out of date" in live.status.value
     assert bars()["GOFL"].get_xdata()[1] == before and bars()["GOFL"].get_alpha() < 1
     assert bars()["GOAL"].get_alpha() is None
-    live.moved(False)
+    live.board.move({}, live)
     settle(live)
     assert "out of date" not in live.status.value
     assert bars()["GOFL"].get_xdata()[1] < 0.6 * before and bars()["GOFL"].get_alpha() is None
@@ -93,8 +93,6 @@ def test_a_slow_part_gives_way_to_the_next_move():
 
     live = mine(panel, q=0.5)
     live.dials["q"].readout.value = "0.3"
-    with pytest.raises(BaseException, match="^$"):
-        settle(live)
     settle(live)
     assert called_off == [0.3] and drawn(live).lines[0].get_ydata()[1] == 0.4
 
@@ -131,7 +129,7 @@ def test_axes_hold_still_in_a_drag_and_the_start_stays_as_a_ghost():
     first_reaction(live)
     assert drawn(live).get_ylim() == limits
     assert [curve.get_ydata()[1] for curve in drawn(live).lines] == [0.8, 0.1]
-    live.moved(False)
+    live.board.move({}, live)
     settle(live)
     assert drawn(live).get_ylim()[1] >= 0.8
 
