@@ -16,6 +16,7 @@ from IPython.display import display
 _HERE = Path(__file__).parent
 _STYLE = (_HERE / "live.css").read_text(encoding="utf-8")
 _SCROLL = (_HERE / "scroll.js").read_text(encoding="utf-8")
+_DESCRIBE = (_HERE / "describe.js").read_text(encoding="utf-8")
 _HIDDEN = 'class="qsd-still" style="display:none"'
 
 
@@ -24,9 +25,8 @@ def display_picture(
 ) -> None:
     """Show a widget that holds a PNG. The `first` picture is where Run All leaves the reader."""
     still = b64encode(image.value).decode()
-    image.tooltip = alt  # an image widget has no alt; screen readers fall back on its title
     spare = f'<img {_HIDDEN} alt="{html.escape(alt)}" src="data:image/png;base64,{still}">'
-    script = f"<script>{_SCROLL}</script>" if first else ""
+    script = f"<script>{_DESCRIBE}{_SCROLL if first else ''}</script>"
     _display(widget, {"text/plain": alt, "image/png": still}, spare + script)
 
 

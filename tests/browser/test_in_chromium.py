@@ -3,7 +3,9 @@ import re
 import urllib.error
 import urllib.request
 from functools import partial
+from pathlib import Path
 
+import nbformat
 import pytest
 
 from qsd_companion.cli import main
@@ -74,7 +76,75 @@ def test_dragging_typing_saving_and_reopening(server):
         still.wait_for()
         page.wait_for_timeout(3000)  # the widget's error would come late
         assert still.count() == 1 and still.evaluate("image => image.naturalWidth") > 0
-        assert not page.get_by_text(re.compile("model not found|Loading widget")).is_visible()
+        assert page.locator("pre:visible", has_text="(GOAL): 68.6").count() == 1
+        dead = page.get_by_text(re.compile("model not found|Loading widget")).all()
+        assert dead and not any(widget.is_visible() for widget in dead)
+
+
+CELLS = [
+    "from qsd_companion import Sheet\n"
+    "sheet, calls = Sheet('fig3', q=0.5), []\n"
+    "def line(ax, q):\n    ax.plot([0, 1], [0, q], label='line')",
+    "sheet.live('The first line.', a=line)",
+    "@sheet.numbers\ndef odds(q):\n    calls.append(q)\n    print(f'<b>odds {q / (1 - q):.2f}')",
+    "sheet.live('The second line.', a=line)",
+    "sheet.show('The third line.', a=line)",
+    "sheet.save('mine', 'a', 'The saved line.', a=line)",
+    "print('calls at 0.8:', calls.count(0.8), 'sheet.q:', sheet.q)",
+]
+
+
+def run_cell(page, number):
+    page.locator(".jp-CodeCell .cm-content").nth(number).click()
+    page.keyboard.press("Control+Enter")
+    page.locator(".jp-InputPrompt", has_text="*").wait_for(state="detached")
+
+
+def test_a_notebook_has_one_set_of_values(server):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in CELLS])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, Path(server["root_dir"], "mine.ipynb"))
+    with lab.browser_page(1280, 2200) as page:
+        page.goto(f"{server['url']}lab/workspaces/mine/tree/mine.ipynb?token={server['token']}")
+        page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+        lab.choose(page, "Run", "Run All Cells")
+        page.get_by_text("calls at 0.8: 0").wait_for()
+        first, second = page.locator(".qsd-live").nth(0), page.locator(".qsd-live").nth(1)
+        numbers, notice = page.locator(".qsd-numbers"), page.locator(".qsd-notice")
+        numbers.get_by_text("<b>odds 1.00").wait_for()
+        followers = [second.locator(".qsd-picture"), page.locator(".qsd-shown img")]
+        assert [p.get_attribute("alt") for p in followers] == [
+            "The second line.",
+            "The third line.",
+        ]
+        before = [picture.get_attribute("src") for picture in followers]
+
+        x, y, _ = lab.grab(first, "q")
+        page.mouse.move(x + 40, y, steps=4)
+        page.mouse.up()
+        numbers.get_by_text("With the sliders at").wait_for()
+        page.locator(".qsd-outdated").first.wait_for(state="detached")
+        q = float(lab.dial(first, "q").locator("input").input_value())
+        assert q > 0.6 and f"odds {q / (1 - q):.2f}" in numbers.inner_text()
+        assert float(lab.dial(second, "q").locator("input").input_value()) == q
+        assert all(p.get_attribute("src") != src for p, src in zip(followers, before, strict=True))
+        assert f"(q = 0.5), while the sliders are at q = {q}" in notice.inner_text()
+
+        run_cell(page, 2)  # it takes the sliders' value, and replaces the earlier follower
+        numbers.get_by_text(f"odds {q / (1 - q):.2f}").wait_for()
+        run_cell(page, 0)  # a new sheet, which the outputs below still follow
+        numbers.get_by_text("odds 1.00").wait_for()
+        run_cell(page, 1)
+        lab.type_value(first, "q", "4/5")
+        numbers.get_by_text("odds 4.00").wait_for()
+        page.locator(".qsd-outdated").first.wait_for(state="detached")
+        run_cell(page, 6)
+        page.get_by_text("calls at 0.8: 1 sheet.q: 0.5").wait_for()
+
+        second.get_by_text("Paper's values").click()
+        numbers.get_by_text("odds 1.00").wait_for()
+        notice.get_by_text("This figure stays").wait_for(state="detached")
+        assert lab.dial(first, "q").locator("input").input_value() == "0.5"
 
 
 def test_a_game_to_its_verdict_on_one_screen(server):
@@ -82,7 +152,7 @@ def test_a_game_to_its_verdict_on_one_screen(server):
         panel = lab.run_notebook(page, server, "game")
         lab.settled(panel)
         assert on_screen(panel)
-        lab.changes_picture(panel, panel.get_by_role("button", name="Measure").click)
+        lab.changes_picture(panel, panel.get_by_role("button", name="Measure", exact=True).click)
         if (finish := panel.get_by_role("button", name="Finish")).is_enabled():
             finish.click(force=True)
         verdict = re.compile("Verdict: ρ[₀₁], which is (right|wrong).*Games: 1,")
