@@ -13,6 +13,7 @@ import qsd_core as qsd
 from qsd_companion.runner._index import index_page
 from qsd_companion.runner._output import Output
 from qsd_core._forwarders import HOMES
+from tests.support.deadlines import follow_deadline_table
 from tests.support.states import ROOT, follow_table
 from tests.support.surface import surface
 
@@ -67,6 +68,16 @@ def test_a_stored_table_with_unequal_limits(tmp_path):
     for path in STORED / "0.2.0/table.csv", tmp_path / "table.csv":
         copies, _ = follow_table(path, 0.5, device, 50_000)
         assert copies.mean() == pytest.approx(3.845, abs=0.03)
+
+
+def test_a_stored_table_with_a_deadline():
+    chances = [[0.9, 0.1], [0.1, 0.9]]
+    path = STORED / "deadline-table.csv"
+    copies, wrong, _ = follow_deadline_table(path, 0.5, lambda _, h: chances[h], 50_000)
+    assert copies.max() == 3 and copies.mean() == pytest.approx(2.18, abs=0.01)
+    assert wrong.mean() == pytest.approx(
+        0.1**3 + 3 * 0.9 * 0.1**2, abs=0.003
+    )  # a majority of three
 
 
 @pytest.mark.parametrize("release", [STORED, STORED / "0.2.0"], ids=["0.1.0", "0.2.0"])

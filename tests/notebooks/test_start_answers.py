@@ -1,0 +1,18 @@
+"""The answers of the start page, computed."""
+
+import numpy as np
+
+import qsd_core as qsd
+from tests.support.notebooks import says, variables
+
+
+def test_start():
+    start = variables("start")
+    before, after = ([s.copies(0.5) for s in start.strategies(e, 1e-3)] for e in (0.01, 1e-4))
+    certain = qsd.theory.pure_copies(np.radians(30), 0, 0.5)
+    assert says(
+        "start",
+        f"from {before[0]:.0f} copies to {after[0]:.0f}.",
+        f"from {before[1]:.1f} to {after[1]:.1f}, and never passes {certain:.1f}.",
+    )
+    assert start.strategies(0.01, 1e-3)[1].copies(0.995) == 0
