@@ -28,7 +28,9 @@ def compared(text, **changed):
     namespace, claims = variables("claims").printed.__globals__, Claims()
     with patch.dict(namespace, changed, claims=claims):
         exec(text, namespace)
-    return {claim: (row[1], row[3]) for claim, row in claims._results.items()}
+    return {
+        claim: (row.ours, claims._judged(claim).verdict) for claim, row in claims._results.items()
+    }
 
 
 @cache
@@ -63,13 +65,13 @@ def on_device(**report):
     return lambda nb: {"achieved": dict.fromkeys(nb.achieved, SimpleNamespace(**true | report))}
 
 
-def plate_turned(plate):
-    """One plate is 5° from where it should be."""
+def plate_turned(plate, degrees=5):
+    """One plate is turned away from our angle for it."""
 
     def change(nb):
         def plate_angles(*setting):
             angles = qsd.experiment.plate_angles(*setting)
-            return angles | {plate: angles[plate] + np.radians(5)}
+            return angles | {plate: angles[plate] + np.radians(degrees)}
 
         return {"experiment": like(qsd.experiment, plate_angles=plate_angles)}
 
@@ -106,7 +108,7 @@ def wrong_walk(nb):
 
 # A wrong value or a broken input for each claim. For one that differs, it is the right value.
 CHANGES = {
-    "saving": lambda nb: {"N": nb.N | {"GOAL": 68.5, "GOFL": 85.1}},
+    "saving": cost("GOFL", 1.02),
     "saving_percent": cost("GOFL", 1.02),
     "goac": cost("GOAC", 1.02),
     "goal": cost("GOAL", 1.02),
@@ -153,6 +155,7 @@ CHANGES = {
     "preparation": lambda nb: {"PREPARE": nb.PREPARE | {"H3": 7.5}},
     "mixing": lambda nb: {"ORDER": [(0, 0), (0, 1), (1, 0), (1, 1)]},
     "walk": wrong_walk,
+    "h4": plate_turned("H4", 45),
     "sweep": plate_turned("H9"),
     "one_copy": plate_turned("H8"),
 }
@@ -176,10 +179,39 @@ def test_the_closing_paragraph(nb):
     def having(verdict):
         return {claim for claim, row in table().items() if row[2] == verdict}
 
-    assert having("close") == {"goac", "goal", "goal_low", "gofc", "gofl"}
-    assert having("differs") == {"saving", *MISPRINTS} and table()["saving"][1].startswith("16.4")
+    assert having("close") == {"goac", "goal", "goal_low", "gofc", "gofl", "saving"}
+    assert having("differs") == {"h4", *MISPRINTS} and table()["saving"][1].startswith("16.4")
     assert {"order", "lab_beats_bound"} <= having("agrees")
-    assert says("claims", "five theoretical costs", "16.6 against our 16.4", "Four statements")
+    assert says("claims", "five theoretical costs", "16.6, against our 16.4", "Four statements")
+
+
+def test_a_difference_is_judged_by_its_inputs_whatever_the_order():
+    claims = Claims()
+    assert float(claims.printed("gofl")) - float(claims.printed("goal")) == approx(16.6)
+    claims.number("saving", 16.42)
+    claims.number("goal", 68.58)
+    for gofl, verdict in (85.0, "close"), (87.0, "differs"):
+        claims.number("gofl", gofl)
+        assert claims._judged("saving").verdict == verdict
+
+
+def test_laboratory_rows_have_no_percentage_and_our_choices_are_named(nb):
+    header, *body = nb.claims.rows()
+    rows = {row[0]: dict(zip(header, row, strict=True)) for row in body}
+    assert {row["percent"] for row in rows.values() if row["verdict"] == "laboratory"} == {""}
+    assert rows["goac"]["percent"].startswith("+0.") and "Our choice" not in rows["goac"]["note"]
+    assert rows["eta_lowest"]["note"].endswith("Our choice: the values of s.")
+    assert " 0% of the photon" in rows["h4"]["note"] and "further 100%" in rows["h4"]["note"]
+
+
+def test_the_papers_nodes_are_good_to_one_per_cent_with_interpolation(nb):
+    by_another_program = {"GOAC": 63.66, "GOAL": 68.03}
+    assert nb.interpolated[10_000] == approx(by_another_program, abs=0.03)
+    for costs in nb.interpolated.values():
+        assert costs == approx({name: nb.N[name] for name in costs}, rel=0.01)
+        assert round(costs["GOAC"], 1) != 63.8
+    assert round(nb.interpolated[9_999]["GOAL"], 1) == 68.5
+    assert nb.rounded < 0.95 * nb.printed("goac")
 
 
 def test_the_uniform_grids(nb):

@@ -73,13 +73,13 @@ def test_two_crossed_polarizers_and_the_mirror():
 
 
 def test_one_outcome_of_three_lands_on_a_threshold(nb):
-    m = nb.best.measurement(0.5)
+    m = nb.best.start(0.5).measurement
     P, posteriors = nb.outcomes(m, 0.5)
     assert 1 + P @ nb.best.copies(posteriors) == pytest.approx(6.5503, rel=1e-3)
     proof, for_rho1, unknown = (posteriors[np.argmin(abs(np.sin(m.angles - t)))] for t in AIMS)
     assert proof == pytest.approx(0.99, abs=1e-4) and unknown == pytest.approx(0.5, abs=0.03)
     assert 0.05 < for_rho1 < 0.4
-    _, without_noise = nb.outcomes(qsd.goal(PURE, 0.01).measurement(0.5), 0.5)
+    _, without_noise = nb.outcomes(qsd.goal(PURE, 0.01).start(0.5).measurement, 0.5)
     assert np.sort(without_noise)[[0, 2]] == pytest.approx([0.01, 0.99], abs=1e-4)
 
 

@@ -1,5 +1,6 @@
 """What the notebook of Fig. 3 says, computed. Each explanation has its cause switched off."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -183,6 +184,28 @@ def test_a_noticed_misalignment(nb):
         povm, aligned = nb.best[name].measurement(0.5).operators, nb.best[name].copies(0.5)
         assert low < nb.repeating(povm, nb.turned(FIG3, 0.01), EPS, 0.5) - aligned < high
     assert says("fig3", "under 0.05 copies")
+
+
+@pytest.mark.parametrize("name", ["GOAL", "GOAC"])
+def test_the_table_of_recalibrated_costs(nb, name):
+    strategy = nb.best[name]
+    table = strategy._policy
+
+    def recalibrated(degrees):
+        """The same settings at the same posteriors, with the chances of the turned apparatus."""
+        states, p = nb.turned(FIG3, degrees), np.zeros((2, *table.p0.shape))
+        copies = {1: [states.rho0, states.rho1]}
+        copies[2] = [np.kron(rho, rho) for rho in copies[1]]
+        for i in np.unique(table.settings):
+            m = table.measurement(i)
+            p[:, i, : len(m.p0)] = np.einsum("kij,hji->hk", m.operators, copies[m.copies]).real
+        true = replace(table, p0=p[0].clip(0), p1=p[1].clip(0))
+        return qsd.Strategy(name, EPS, strategy._N, 0, lambda: true)
+
+    found = [qsd.evaluate(s, 0.5).mean_copies for s in (strategy, *map(recalibrated, (0.1, 0.5)))]
+    stated = {"GOAL": [68.6, 69.1, 69.6], "GOAC": [64.1, 64.5, 65.1]}[name]
+    assert found == pytest.approx(stated, abs=0.07) and found[0] < strategy.copies(0.5) + 0.02
+    assert says("fig3", f"| {name} | {' | '.join(map(str, stated))} |")
 
 
 def test_the_prediction_flatters_the_device(nb):
