@@ -97,10 +97,10 @@ def priors(q: ArrayLike) -> Floats:
     return array.astype(float)
 
 
-def affordable(copies: float, most: float = MOST_COPIES) -> None:
+def affordable(copies: float, _: object = None) -> None:
     """Refuse a problem whose answer is known to lie past the solvers' range."""
-    if not copies <= most:
+    if not copies <= MOST_COPIES:
         raise ValueError(
             f"the states are too hard to tell apart: about {copies:.2g} copies or more are "
-            f"needed, and the limit is {most:.0f}"
+            f"needed, and the limit is {MOST_COPIES:,.0f}"
         )

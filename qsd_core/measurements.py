@@ -96,7 +96,6 @@ class Measurement:
         self._rows: Matrix | None = None
         self._kets: Callable[[], Matrix] | None = None  # builds those kets in the user's basis
         self._labels: Sequence[Any] = ()  # of the user's basis vectors, from pandas
-        self._operators: Callable[[], Matrix] | None = None
 
     @cached_property
     def operators(self) -> Matrix | None:
@@ -106,7 +105,7 @@ class Measurement:
         for, which raises ValueError if they would have over 2²⁴ entries.
         """
         if self._elements is None:
-            return None if self._operators is None else self._operators()
+            return None
         return self._elements.copy() if self._plane is None else self._plane.lift(self._elements)
 
     def __repr__(self) -> str:
@@ -270,12 +269,6 @@ def counted(
     measurement = Measurement(copies, p0, p1, label, outcomes)
     measurement.counts, measurement._pseudocount = counts, pseudocount
     return measurement
-
-
-def with_operators(m: Measurement, build: Callable[[], Matrix], basis: list[Any]) -> Measurement:
-    """Tell a measurement how to build its operators, which can be large and are seldom needed."""
-    m._operators, m._labels = build, basis
-    return m
 
 
 def with_elements(m: Measurement, plane: Plane, elements: Matrix) -> Measurement:

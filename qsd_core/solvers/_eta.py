@@ -23,17 +23,17 @@ def eta(pair: StatePair, strategy: str | float, q: float = 0.5) -> float:
 
         η = q/E₀ + (1 − q)/E₁,    E₀ = Σₖ p₀ₖ ln(p₀ₖ/p₁ₖ)/n,    E₁ = Σₖ p₁ₖ ln(p₁ₖ/p₀ₖ)/n.
 
-    Here p₀ₖ and p₁ₖ are the outcome probabilities of a measurement on n copies. An adaptive strategy
-    soon knows which state is likely, so it can make E₀ and E₁ largest separately. A fixed strategy has
-    one measurement for both.
+    Here p₀ₖ and p₁ₖ are the outcome probabilities of a measurement on n copies. An adaptive
+    strategy soon knows which state is likely, so it can make E₀ and E₁ largest separately. A fixed
+    strategy has one measurement for both.
 
     Parameters
     ----------
     pair : StatePair
         Two qubit states, or two pure states of any dimension. With `math.inf`, any two states.
     strategy : str, int or math.inf
-        "GOFL", "GOFC", "GOAL" or "GOAC". A number n from 1 to 6 means adaptive use of any POVM on at
-        most n copies. `math.inf` means any number of copies, so that E₀ and E₁ are the quantum
+        "GOFL", "GOFC", "GOAL" or "GOAC". A number n from 1 to 6 means adaptive use of any POVM on
+        at most n copies. `math.inf` means any number of copies, so that E₀ and E₁ are the quantum
         relative entropies.
     q : float, default 0.5
         The prior probability of ρ₀.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import exprel, kl_div, rel_entr
 
-from .._arrays import Floats, Matrix
+from .._arrays import Floats
 from ..qubits._plane import Plane
 from ..qubits._spin import spin_blocks
 from ..states import StatePair
@@ -43,11 +43,6 @@ def relative_entropies(pair: StatePair) -> tuple[float, float]:
     overlaps[overlaps < _LEAST_AMPLITUDE**2] = 0
     p0, p1 = a[:, None] * overlaps, b * overlaps
     return float(rel_entr(p0, p1).sum()), float(rel_entr(p1, p0).sum())
-
-
-def relative_entropy(rho: Matrix, sigma: Matrix) -> float:
-    """Return tr ρ (ln ρ − ln σ)."""
-    return relative_entropies(StatePair(rho, sigma))[0]
 
 
 def best_rates(pair: StatePair, most_copies: int) -> Floats:

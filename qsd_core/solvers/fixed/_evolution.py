@@ -12,11 +12,11 @@ onto the rounded shifts, and keeps the cheapest. Its random numbers are seeded.
 from math import pi
 
 import numpy as np
-from scipy.linalg.lapack import dgbsv
+from scipy.linalg import solve_toeplitz
 from scipy.special import expit
 
 from ... import _progress
-from ..._arrays import Floats, Matrix
+from ..._arrays import Floats, Ints, Matrix
 from ..._logodds import edges, finite_shifts, threshold
 from ...theory._bounds import wald_copies
 from ...theory._entropy import rates
@@ -132,36 +132,28 @@ class Evolution:
         p, shift = self._outcomes(U)
         arrived = (np.isnan(shift) | (np.abs(shift - target) < _ON_LATTICE)).all(axis=1)
         keep = arrived & (wald_copies(self._eps, expit(self._L), *rates(*p)) < ceiling)
-        return U[keep], step[keep], self._mean_uses(p[..., keep], step[keep])
-
-    def _mean_uses(self, p: Floats, step: Floats) -> Floats:
-        """Return the mean number of uses from L, for measurements on lattices with these steps."""
+        U, step, p = U[keep], step[keep], p[..., keep]
         way = np.abs(np.subtract(edges(self._eps), self._L))[:, None]
         below, above = np.ceil(way / step).astype(int) - 1  # the undecided sites on each side of L
-        moves = np.round(finite_shifts(*p) / step).astype(int)
-        inside = np.abs(moves) <= below + above  # a longer move ends every run
-        moves, weights = (moves * inside).T.tolist(), (np.sqrt(p[0] * p[1]) * inside).T.tolist()
-        return np.array([*map(self._solve_lattice, weights, moves, step, below, above)])
+        moves = np.round(finite_shifts(*p) / step).clip(-1 - below - above, 1 + below + above)
+        weights = np.sqrt(p[0] * p[1])
+        uses = map(self._uses, weights.T, moves.T.astype(int), step, below, above)
+        return U, step, np.array([*uses])
 
-    def _solve_lattice(
-        self, weights: list[float], moves: list[int], step: float, below: int, above: int
-    ) -> float:
+    def _uses(self, weights: Floats, moves: Ints, step: float, below: int, above: int) -> float:
         """Solve Eq. 1 for one measurement, whose outcome k moves L by moves[k] sites.
 
-        For u = N cosh(L/2), it reads u(L) − Σₖ √(p₀ₖ p₁ₖ) u(L + ℓₖ) = cosh(L/2). The weights
-        √(p₀ₖ p₁ₖ) do not depend on L, so each diagonal of the matrix is constant.
+        For u = N cosh(L/2), it reads u(L) − Σₖ √(p₀ₖ p₁ₖ) u(L + ℓₖ) = cosh(L/2). The `weights`
+        √(p₀ₖ p₁ₖ) do not depend on L, so each diagonal of the matrix is constant (Toeplitz).
         """
-        down, up = -min(0, *moves), max(0, *moves)
-        main = down + up  # in LAPACK's band storage, the row of the main diagonal
-        bands = np.zeros((main + down + 1, below + 1 + above), order="F")
-        bands[main] = 1
-        for move, weight in zip(moves, weights, strict=True):
-            bands[main - move] -= weight
-        if bands[main, 0] < 1 / _LONGEST:  # it all but never moves
+        size = below + 1 + above
+        diagonals = -np.bincount(moves + size, weights, 2 * size + 1)
+        diagonals[size] += 1
+        if diagonals[size] < 1 / _LONGEST:  # it all but never moves
             return np.inf
         scale = np.cosh((self._L + step * np.arange(-below, above + 1)) / 2)
-        u = dgbsv(down, up, bands, scale, overwrite_ab=True)[2]
-        return float(u[below] / scale[below])
+        column_and_row = diagonals[size:0:-1], diagonals[size:-1]
+        return solve_toeplitz(column_and_row, scale, check_finite=False)[below] / scale[below]
 
 
 def _fittest(*populations: Population) -> Population:

@@ -29,8 +29,8 @@ def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
 
         N(q) = 2 + Σₖ Pₖ N(qₖ),    and 0 once min(q, 1 − q) ≤ ε.
 
-    We search all bases, real and complex, for the least N(q). The search is seeded, so it always gives
-    the same answer. It proves nothing, and for some states a basis about 1 % cheaper exists.
+    We search all bases, real and complex, for the least N(q). The search is seeded, so it always
+    gives the same answer. It proves nothing, and for some states a basis about 1 % cheaper exists.
 
     Parameters
     ----------
@@ -80,15 +80,15 @@ def gofc(pair: StatePair, eps: float, q: float, rtol: float = 1e-3) -> Strategy:
 def _best_basis(bases: Bases, eps: float, L: float, rtol: float) -> tuple[float, Matrix, Matrix]:
     """Return the fewest copies found on a lattice, that basis, and a good basis off any lattice.
 
-    Separate populations can settle on different lattices. So we let a real and a complex one
-    evolve, and two more unless those agree. Real bases come first, and win ties.
+    Separate populations can settle on different lattices. So a short search among complex bases
+    checks what the first, real population found. Unless it finds the same, three more populations
+    evolve in full. The first wins ties.
     """
     first = Evolution(bases, eps, L, seed=0, real=True)
     (uses, U), tie = first.best(rtol), rtol / 100
-    for seed in (1, 2, 3) if rtol < ROUGH else ():
+    check = Evolution(bases, eps, L, seed=4, real=False).best(ROUGH)[0] if rtol < ROUGH else uses
+    for seed in () if isclose(check, uses, rel_tol=tie) else (1, 2, 3):
         rival_uses, rival = Evolution(bases, eps, L, seed, real=seed == 2).best(rtol)
-        if seed == 1 and isclose(rival_uses, uses, rel_tol=tie):
-            break
         if rival_uses < uses * (1 - tie):
             uses, U = rival_uses, rival
     return 2 * uses, U, first.off_lattice
