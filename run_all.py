@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import argparse
 import os
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -37,24 +37,32 @@ def requirements(testing: bool) -> list[str]:
 
 
 def missing(wanted: list[str]) -> list[str]:
-    """Those packages that this Python lacks, or has in a version outside their range."""
+    """Those packages that this Python lacks, or has in a version outside their range.
+
+    A requirement whose marker is for another system or another Python is not asked for.
+    """
     from importlib import metadata
 
+    try:
+        from packaging.requirements import Requirement
+    except ImportError:  # Matplotlib and Jupyter need it too, so this Python lacks those as well
+        return ["packaging"]
+
     lacking = []
-    for requirement in wanted:
-        name, oldest, *too_new = re.split(">=|,<", requirement)
-        try:
-            version = _numbers(metadata.version(name) or "")
-        except metadata.PackageNotFoundError:
-            lacking.append(name)
+    for text in wanted:
+        requirement = Requirement(text)
+        if requirement.marker and not requirement.marker.evaluate():
             continue
-        if version < _numbers(oldest) or any(version >= _numbers(limit) for limit in too_new):
-            lacking.append(requirement)
+        try:
+            version = metadata.version(requirement.name)
+        except metadata.PackageNotFoundError:
+            lacking.append(requirement.name)
+            continue
+        with suppress(ValueError):  # a damaged installation may have no readable version
+            if version and requirement.specifier.contains(version, prereleases=True):
+                continue
+        lacking.append(text)
     return lacking
-
-
-def _numbers(version: str) -> list[int]:
-    return [int(part) for part in re.findall(r"\d+", version)[:3]]
 
 
 def _python(venv: Path) -> str:
@@ -159,9 +167,14 @@ def _place_for_venv() -> Path:
 
 
 def _writable(folder: Path) -> bool:
-    with suppress(OSError), tempfile.TemporaryFile(dir=folder):
-        return True
-    return False
+    """Not with tempfile: on Windows it takes a refusal for a name in use, and retries for hours."""
+    probe = folder / f".{uuid.uuid4().hex}.probe"
+    try:
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError:
+        return False
+    return True
 
 
 def _restart_in(venv: Path) -> int:

@@ -6,16 +6,18 @@ import json
 import logging
 import platform
 import re
-import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+
+import nbformat
+import papermill
+from nbclient.exceptions import DeadKernelError
 
 from qsd_core import __version__
 
@@ -24,26 +26,7 @@ from ._kernels import Kernels
 from ._notebooks import Notebook
 
 _CELL_TIMEOUT = 1800  # seconds
-
-
-@contextmanager
-def _hidden(module: str) -> Iterator[None]:
-    """While this lasts, an optional module that is not yet loaded seems not to be installed."""
-    hide = module not in sys.modules
-    if hide:
-        sys.modules[module] = None  # type: ignore[assignment]
-    try:
-        yield
-    finally:
-        if hide:
-            del sys.modules[module]
-
-
-# jsonschema would spend over a second on a grammar for web addresses, which notebooks do not use.
-with _hidden("rfc3987_syntax"):
-    import nbformat
-    import papermill
-    from nbclient.exceptions import DeadKernelError
+_KERNEL_OPTIONS = ["--HistoryManager.enabled=False", "--log-level=CRITICAL"]
 
 
 @dataclass
@@ -62,7 +45,11 @@ class Result:
     def refreshed_text(self) -> str:
         """The notebook's own file, with the new outputs and no other change."""
         stored = nbformat.read(self.notebook.path, as_version=4)
-        ran = [c for c in self.executed.cells if "injected-parameters" not in c.metadata.tags]
+        ran = [
+            c
+            for c in self.executed.cells
+            if "injected-parameters" not in c.metadata.get("tags", [])
+        ]
         code = [(a, b) for a, b in zip(stored.cells, ran, strict=True) if a.cell_type == "code"]
         for count, (cell, new) in enumerate(code, 1):
             cell.outputs, cell.execution_count = new.outputs, count
@@ -85,6 +72,10 @@ def execute(
     result = Result(notebook, record)
     folder.mkdir()
     out, executed = folder / "out", folder / "executed.ipynb"
+    # As in JupyterLab, a user's notebook finds the files and the modules that lie beside it.
+    home = notebook.path.parent if notebook.is_own else None
+    if notebook.is_own:
+        record["source"] = str(notebook.path)
     try:
         values = notebook.values()
         record.update(parameters=values, changed=changed(notebook.name, values))
@@ -94,8 +85,8 @@ def execute(
             json.loads(json.dumps({**notebook.overrides, "out": str(out)})),  # it knows no tuples
             kernel_name="python3",
             language="python",
-            kernel_manager_class=kernels.manager(folder / "connection.json"),
-            extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL"],
+            kernel_manager_class=kernels.manager(folder, home),
+            extra_arguments=[*_KERNEL_OPTIONS, f"--IPKernelApp.ignore_cwd={home is None}"],
             shutdown_kernel="immediate",
             execution_timeout=_CELL_TIMEOUT,
             on_cell_executed=lambda **_: after_cell(),
@@ -111,8 +102,8 @@ def execute(
         record["error"] = f"{error.ename} in cell {error.exec_count}: {cause}"
     except DeadKernelError:
         record["error"] = "its kernel died, most likely for want of memory; run it by itself"
-    except Exception as error:  # a timeout, or a damaged file
-        record["error"] = f"{type(error).__name__}: {error}"
+    except Exception as error:  # a timeout, a damaged file, or a kernel that does not start
+        record["error"] = f"{type(error).__name__}: {error}{_last_words(folder / 'kernel.log')}"
     if executed.exists():
         result.executed = _portable(nbformat.reads(executed.read_bytes().decode(), as_version=4))
     record.update(
@@ -120,6 +111,12 @@ def execute(
         seconds=round(time.perf_counter() - start, 1),
     )
     return result
+
+
+def _last_words(log: Path) -> str:
+    """The error with which a kernel's process ended, if it did."""
+    said = log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
+    return f" ({said.strip().splitlines()[-1]})" if "Traceback" in said else ""
 
 
 def _literally(path: Path) -> str:

@@ -14,17 +14,18 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
 from .._claims import RULE
 from .._parameters import PAPER, PARAMETERS
 from .._writing import unescaped
-from ._notebooks import READING_ORDER
+from ._notebooks import READING_ORDER, notebooks
 from ._output import Output
+from .pages._prose import TEMPLATES
 
-_PAGES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True
-)
+_LINKED = [
+    "explore.html",
+    *(f"teaching/{name}.html" for name in ("notes", "problems", "solutions")),
+    *(f"docs/{name}.html" for name in ("running", "teaching")),
+]
 _VERDICTS = ["differs", "close", "laboratory", "agrees"]
 _STRATEGIES = ["GOFL", "GOFC", "GOAL", "GOAC"]
 _PROBLEM = ["eps", "s", "x"]  # the parameters on which their costs from q = ½ depend
@@ -36,11 +37,11 @@ def index_page(output: Output) -> str:
     records = dict(sorted(output.notebooks.items(), key=lambda item: order.index(item[0])))
     claims = _rows(output, "claims", "data/claims.csv")
     tally = Counter(claim.get("verdict") for claim in claims)
-    return _PAGES.get_template("index.html").render(
+    return TEMPLATES.get_template("index.html").render(
         notebooks=[_summary(output.folder, name, record) for name, record in records.items()],
-        missing=[name for name in READING_ORDER if name not in records],
+        missing=[name for name in notebooks() if name in READING_ORDER and name not in records],
         result=_result(output, claims),
-        has_explore="explore.html" in records.get("lecture", {}).get("files", []),
+        files={path for path in _LINKED if (output.folder / path).is_file()},
         claims=claims,
         tally={verdict: tally[verdict] for verdict in _VERDICTS},
         rule=RULE,

@@ -10,8 +10,8 @@ import hashlib
 import json
 import os
 import sys
-import tempfile
-from collections.abc import Callable, Iterator, Mapping
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -33,7 +33,10 @@ def make_writable(folder: Path, remedy: str) -> None:
     """Create the folder, and try it out: permissions alone do not tell, on a network drive."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not tempfile: on Windows it takes a refusal for a name in use, and retries for hours.
+        probe = folder / f".{uuid.uuid4().hex}.probe"
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         cause = "it is a file" if folder.is_file() else error.strerror
         raise ValueError(f"cannot write to the folder {folder} ({cause}); {remedy}") from None
@@ -86,10 +89,20 @@ class Output:
                     step()
             raise
 
-    def publish(self, name: str, record: dict[str, Any], files: Mapping[str, bytes]) -> None:
-        """Replace what a notebook wrote before. What it did not write again goes to `stale`."""
+    def publish(
+        self,
+        name: str,
+        record: dict[str, Any],
+        files: Mapping[str, bytes],
+        shared: Iterable[str] = (),
+    ) -> None:
+        """Replace what a notebook wrote before. What it did not write again goes to `stale`.
+
+        Files that are `shared`, or that another notebook wrote too, stay in place.
+        """
         others = {f for key, other in self.notebooks.items() if key != name for f in other["files"]}
-        for old in sorted(set(self.notebooks.get(name, {}).get("files", [])) - {*files, *others}):
+        earlier = set(self.notebooks.get(name, {}).get("files", []))
+        for old in sorted(earlier - {*files, *others, *shared}):
             if (self.folder / old).is_file():
                 stale = self.folder / "stale" / old
                 self._move(self.folder / old, free_name(stale, "old") if stale.exists() else stale)

@@ -9,22 +9,22 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 from tqdm import tqdm
 
 from .._writing import write_atomically
-from ..explore import explore_page
+from ._execution import Result, execute
 from ._index import index_page
 from ._kernels import Kernels
 from ._notebooks import Notebook
+from ._notebooks import notebooks as our_notebooks
 from ._output import NotWritten, Output, reserved
-from ._report import notebook_page
+from .pages._manual import manual_pages
+from .pages._notebook import notebook_page, placeholder_page
+from .pages._teaching import teaching_pages
 
-if TYPE_CHECKING:
-    from ._execution import Result
-
-_SLOWEST = "fig3 claims beyond solver experiment fig2 fig1 figS1".split()  # these start first
+_SLOWEST = "fig3 claims beyond deadline experiment fig2 fig1 solver figS1".split()  # started first
 _MOST_AT_ONCE = 6  # more would add memory, and still wait for the slowest
 _TICK = 0.25  # seconds between updates of the progress bar
 _BAR = "{percentage:3.0f}% |{bar:20}| {elapsed} {desc}"
@@ -35,9 +35,10 @@ def regenerate(notebooks: Sequence[Notebook], folder: Path) -> int:
     failures = []
     with reserved(folder), closing(_results(notebooks)) as results:
         output = Output(folder)
+        manual = manual_pages()
         try:
             for result in results:
-                if failure := _publish(result, output):
+                if failure := _publish(result, output, manual):
                     failures.append(result.notebook.name)
                     _say(f"FAILED {result.notebook.name}: {failure}")
         finally:
@@ -64,7 +65,7 @@ def refresh(notebooks: Sequence[Notebook]) -> int:
     return int(failed)
 
 
-def _publish(result: Result, output: Output) -> str | None:
+def _publish(result: Result, output: Output, manual: dict[str, bytes]) -> str | None:
     """Put a notebook's files and the new front page in place. Return what went wrong."""
     name, files, error = result.notebook.name, result.files, result.record.get("error")
     if result.executed is not None:
@@ -74,15 +75,23 @@ def _publish(result: Result, output: Output) -> str | None:
         files[f"{page}.html"] = html.encode()
         if error:
             error += f"\n  The traceback is in {output.folder / page}.html"
-    if name == "lecture":
-        files["explore.html"] = explore_page().encode()
+        else:
+            files |= teaching_pages(name, result.executed, result.notebook.overrides)
     try:
         with output.all_or_nothing():
-            output.publish(name, result.record, files)
+            output.publish(name, result.record, files, shared=manual)
+            output.write(manual | _placeholders(output))
             output.write({"index.html": index_page(output).encode()})
     except NotWritten as fault:
         return f"{fault} This notebook's earlier results are left as they were."
     return error
+
+
+def _placeholders(output: Output) -> dict[str, bytes]:
+    """A page for each notebook that has none in the folder, so that no link is a dead end."""
+    present = {file for record in output.notebooks.values() for file in record["files"]}
+    pages = {f"notebooks/{n.path.stem}.html": n.name for n in our_notebooks().values()}
+    return {page: placeholder_page(n).encode() for page, n in pages.items() if page not in present}
 
 
 def _results(notebooks: Sequence[Notebook]) -> Generator[Result, None, None]:
@@ -105,7 +114,6 @@ def _results(notebooks: Sequence[Notebook]) -> Generator[Result, None, None]:
         pool = ThreadPoolExecutor(_at_once())
         stack.callback(pool.shutdown, cancel_futures=True)
         kernels = stack.enter_context(closing(Kernels(scratch)))
-        from ._execution import execute  # papermill loads while the kernels' libraries do
 
         def run(notebook: Notebook) -> Result:
             def count() -> None:

@@ -123,3 +123,22 @@ def type_value(panel, symbol, text):
     box = dial(panel, symbol).locator("input")
     box.fill(text)
     box.press("Enter")
+
+
+@contextmanager
+def presentation(folder, *arguments):
+    """`qsd present`, apart from the user's settings. Yields its address."""
+    names = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR"
+    env = {**os.environ, **{name: str(folder / name) for name in names}}
+    command = [sys.executable, "-m", "qsd_core", "present", *map(str, arguments), "--no-browser"]
+    with (folder / "log").open("w") as log:
+        server = subprocess.Popen(command, env=env, cwd=ROOT, stdout=log, stderr=log)
+    try:
+        deadline = time.monotonic() + 90
+        while not (address := re.search(r"http://\S+/\n", said := (folder / "log").read_text())):
+            assert server.poll() is None and time.monotonic() < deadline, said
+            time.sleep(0.2)
+        yield address[0].strip()
+    finally:
+        server.terminate()
+        server.wait(30)

@@ -8,7 +8,7 @@ from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from qsd_companion.cli import run_all
-from qsd_companion.runner import _lab
+from qsd_companion.runner import _copy
 from tests.support.states import ROOT
 
 NAMES = "untouched", "run", "edited", "tagged"
@@ -18,7 +18,7 @@ NAMES = "untouched", "run", "edited", "tagged"
 def lab(tmp_path, monkeypatch):
     """`python run_all.py --lab`, which returns JupyterLab's arguments in place of starting it."""
     (tmp_path / "notebooks").mkdir()
-    monkeypatch.setattr(_lab, "NOTEBOOKS", tmp_path / "notebooks")
+    monkeypatch.setattr(_copy, "NOTEBOOKS", tmp_path / "notebooks")
     monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
     monkeypatch.setenv("JUPYTER_PATH", "")
     monkeypatch.setenv("JUPYTER_CONFIG_PATH", "")

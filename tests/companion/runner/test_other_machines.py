@@ -60,7 +60,7 @@ def write_notebook(path, *code, text="A slip, $p_0_k$, beside $p_{0k}$."):
 @pytest.fixture
 def clone(tmp_path):
     folder = tmp_path / "my {clone} $HOME é"
-    for part in "qsd_core", "qsd_companion", "data":
+    for part in "qsd_core", "qsd_companion", "data", "docs":
         shutil.copytree(ROOT / part, folder / part)
     for file in "run_all.py", "pyproject.toml":
         shutil.copy(ROOT / file, folder)
@@ -147,6 +147,7 @@ def test_a_second_run_waits_and_a_stopped_run_leaves_nothing(clone):
         second = start(clone)
         assert "waits" in second.stderr.readline() and not begun.exists()
         kernels = psutil.Process(first.pid).children(recursive=True)
+        scratch_of_first = set((clone / "tmp").iterdir())  # it is killed, so it cannot tidy up
     finally:
         first.kill()
     try:
@@ -157,7 +158,28 @@ def test_a_second_run_waits_and_a_stopped_run_leaves_nothing(clone):
     finally:
         second.kill()
     wait_until(lambda: all(map(has_ended, kernels)))
-    assert kernels and not lock.exists() and not list((clone / "tmp").iterdir())
+    assert kernels and not lock.exists() and set((clone / "tmp").iterdir()) <= scratch_of_first
+
+
+@on_posix
+def test_ctrl_c_ends_every_kernel_and_what_it_started(clone):
+    """Some kernels are busy, some may still be starting, and other notebooks are waiting."""
+    child = "import subprocess, sys, time\n"
+    child += "subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(600)'])\n"
+    for name in "abcdefgh":
+        write_notebook(
+            clone / f"notebooks/{name}.ipynb", f"{child}open('begun', 'w')\ntime.sleep(600)"
+        )
+    run = start(clone)
+    try:
+        wait_until((clone / "begun").exists)
+        processes = psutil.Process(run.pid).children(recursive=True)
+        os.killpg(run.pid, signal.SIGINT)
+        assert run.communicate(timeout=60) == ("", "interrupted\n") and run.returncode == 130
+    finally:
+        run.kill()
+    wait_until(lambda: all(map(has_ended, processes)))
+    assert len(processes) >= 3 and not list((clone / "tmp").iterdir())
 
 
 def test_notebooks_share_no_state_and_a_dead_kernel_costs_only_its_own(

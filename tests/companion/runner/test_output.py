@@ -5,7 +5,6 @@ import hashlib
 import json
 import os
 import stat
-import tempfile
 from pathlib import Path
 
 import pytest
@@ -64,11 +63,11 @@ def test_a_file_that_cannot_be_replaced_leaves_the_old_results(tmp_path, monkeyp
     ],
 )
 def test_a_read_only_folder_is_told_of_another(tmp_path, monkeypatch, capsys, arguments, remedy):
-    def refusing(**_):
+    def refusing(*_, **__):
         raise OSError(errno.EROFS, "Read-only file system")
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(tempfile, "TemporaryFile", refusing)
+    monkeypatch.setattr("pathlib.Path.touch", refusing)
     assert main(arguments) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert "Read-only" in line and remedy in line

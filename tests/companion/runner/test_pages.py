@@ -8,7 +8,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from qsd_companion.runner._notebooks import notebooks
-from qsd_companion.runner._report import notebook_page
+from qsd_companion.runner.pages._notebook import notebook_page
 
 pytestmark = pytest.mark.filterwarnings("error:.*the formula")
 
@@ -72,7 +72,10 @@ def test_a_page_folds_what_the_notebook_folds_and_drops_what_needs_a_kernel():
     inside, after = page.split("<summary>Set-up &lt;once&gt;</summary>")[1].split("</details>")
     assert "hidden" in inside and "printed &lt;i&gt;" in after and "visible" in after
     assert "injected" not in page and "Drag" not in page and "eps = 0.001" in page
-    assert re.findall('href="(.*?)"', after) == ["fig2_two_copies.html#Two-copies"]
+    assert re.findall('href="(.*?)"', after) == [
+        "fig2_two_copies.html#Two-copies",
+        "../docs/bounds.html",
+    ]
 
 
 @pytest.mark.parametrize("name", notebooks())

@@ -8,7 +8,7 @@ import pytest
 
 from qsd_companion._claims import Claims, verdict
 from qsd_companion.cli import main
-from qsd_companion.runner import _kernels, _notebooks
+from qsd_companion.runner import _notebooks
 from qsd_companion.runner._index import index_page
 from qsd_companion.runner._output import Output
 from tests.support.states import ROOT
@@ -51,8 +51,7 @@ def test_a_failure_leaves_nothing_stale_and_edits_are_kept(small_notebooks, tmp_
     assert "fragile failed" in page and "&lt;i&gt;mine" in page and "<i>mine" not in page
 
 
-def test_refresh_stores_outputs_and_nothing_else(small_notebooks, tmp_path, monkeypatch):
-    monkeypatch.setattr(_kernels, "_CAN_FORK", False)  # as on macOS and Windows
+def test_refresh_stores_outputs_and_nothing_else(small_notebooks, tmp_path):
     before = nbformat.read(tmp_path / "good.ipynb", 4)
     assert main(["figures", "good", "--refresh"]) == 0
     after = nbformat.read(tmp_path / "good.ipynb", 4)
