@@ -1,4 +1,8 @@
-"""How a run moves: the strategy sets the measurement and the shift, and the device the chances."""
+"""How a run moves when a strategy meets a device.
+
+The strategy chooses each measurement, and says how far each outcome shifts the log-odds. The device
+decides how likely the outcomes really are. `simulate` and `evaluate` both start from this.
+"""
 
 from __future__ import annotations
 
@@ -14,71 +18,79 @@ from scipy.special import expit
 
 from .._arrays import Floats, Ints, Mask, Matrix
 from .._inputs import plain
-from .._logodds import shifts
+from .._logodds import log_odds, shifts
 from ..measurements import Measurement, MeasurementSet, born, stacked
 from ..qubits._plane import Plane
 from ..states import StatePair
 from ..strategy import Strategy
 
-TIE = -1e-10  # a run that is cut short names ρ₀ from this L up: 0, less any rounding
+TIE = -1e-10  # a run that is cut short names ρ₀ if L ≥ 0, and rounding must not decide that
 _FAR = 40.0  # at ε = 0 there is no threshold, but nothing changes beyond this L
 _LEAST_OUTSIDE = 1e-13  # a smaller weight outside a measurement's plane is rounding
-_PATIENCE = 200  # a run this many times longer than promised may never end
+_PATIENCE = 200  # a run that is this many times longer than promised is taken to be endless
 
 
 class Apparatus(Protocol):
     """Anything that can say what really happens when a measurement is asked for."""
 
     def probabilities(self, measurement: Measurement) -> tuple[Floats, Floats]:
-        """The true outcome probabilities under ρ₀ and under ρ₁."""
+        """Return the true outcome probabilities under ρ₀ and under ρ₁."""
 
 
 AnyDevice = MeasurementSet | StatePair | Apparatus
 
 
 class Dynamics:
-    """A strategy on a device: its `shifts`[setting, outcome], and the true `p`[h, setting, …]."""
+    """The runs of a strategy on a device, from the prior q.
 
-    def __init__(self, strategy: Strategy, device: AnyDevice | None) -> None:
+    `start` is their first log-odds. `shifts`[setting, outcome] is what the strategy adds to the
+    log-odds, and `p`[state, setting, outcome] is the true probability of that outcome.
+    """
+
+    def __init__(self, strategy: Strategy, q: float, device: AnyDevice | None) -> None:
         if not isinstance(strategy, Strategy):
             raise ValueError(f"strategy must be a Strategy; got {type(strategy).__name__}")
-        self.policy = policy = strategy._policy
+        self.start = float(log_odds(q, strategy.eps))
+        self.policy = policy = strategy._policy.starting_at(self.start)
         self.lower, self.upper = strategy._edges
         self.p = np.stack([policy.p0, policy.p1])
         if device is not None:
             on_device = _true_probabilities(device)
             true = [np.array(on_device(policy.measurement(i))) for i in range(len(policy.copies))]
             self.p = np.stack([stacked([p[h] for p in true]) for h in (0, 1)])
-        outcomes = self.p.shape[2]  # those that the strategy does not know shift nothing
+        outcomes = self.p.shape[2]  # the device may have more, and those shift nothing
         self.shifts = np.pad(shifts(policy.p0, policy.p1), [(0, 0), (0, outcomes)])[:, :outcomes]
-        self.span = np.clip(strategy._edges, -_FAR, _FAR)  # where runs are found
-        # At most about this many measurements take a run from the middle to a threshold.
+        self.span = np.clip(strategy._edges, -_FAR, _FAR)  # the range of L that runs visit
+        # A typical run from the middle takes at most about this many measurements.
         self.steps = strategy.copies(expit(self.span.mean())) / policy.copies.min()
         self.patience = int(_PATIENCE * (50 + self.steps))
 
     def rounded(self, spent: Floats) -> Floats:
-        """Sums of costs without their rounding errors, so that 0.1 + 0.2 is 0.3."""
+        """Return sums of costs without their rounding errors, so that 0.1 + 0.2 is 0.3."""
         return spent.round(7 - int(np.log10(self.policy.copies.min())))
 
     def endless(self) -> ValueError:
-        """The error for runs that outlast the patience."""
+        """Return the error to raise when runs outlast the patience."""
         return ValueError(
             f"runs have no verdict after {self.patience} measurements: "
             "the strategy does not stop on this device"
         )
 
     def undecided(self, L: Floats) -> Mask:
-        """Whether a run goes on."""
+        """Say whether a run at L goes on."""
         return (self.lower < L) & (self.upper > L)
 
     def verdict(self, L: Floats) -> Mask:
-        """Whether a run that ends at L names ρ₁: by a threshold, or as the likelier state."""
+        """Say whether a run that ends at L names ρ₁. One that is cut short names the likelier."""
         return np.where(self.undecided(L), L < TIE, self.lower >= L)
 
 
 @dataclass(frozen=True)
 class Groups:
-    """Groups of runs: their log-odds `L`, the copies `spent`, and their `chance`[h, group]."""
+    """Runs, gathered in groups that share their log-odds `L` and the copies that they have `spent`.
+
+    `chance`[state, group] is the probability of the group, given the state.
+    """
 
     L: Floats
     spent: Floats
@@ -89,13 +101,13 @@ class Groups:
 
     @staticmethod
     def joined(parts: list[Groups]) -> Groups:
-        """All the groups of several lists."""
+        """Return all the groups of several lists as one list."""
         fields = zip(*(vars(part).values() for part in parts), strict=True)
         return Groups(*(np.concatenate(arrays, axis=-1) for arrays in fields))
 
 
 def within(cap: float, spent: Floats | float, cost: Floats) -> Mask:
-    """Whether a measurement may still be started. Rounding in the sum never bars it."""
+    """Say whether a measurement still fits under the cap. Rounding in the sum never bars it."""
     return spent + cost * (1 - 1e-7) <= cap
 
 
@@ -166,7 +178,8 @@ def _from_calibration(device: MeasurementSet, m: Measurement) -> Floats:
     ours, theirs, p = m.outcomes, true.outcomes, np.array([true.p0, true.p1])
     if ours == theirs:
         return p
-    numbered = tuple(map(str, range(len(ours))))  # these are positions, and have no spelling
+    # Ignore differences in spelling, unless the names are mere positions or would then coincide.
+    numbered = tuple(map(str, range(len(ours))))
     if all(x != numbered and len({*map(plain, x)}) == len(x) for x in (ours, theirs)):
         ours, theirs = tuple(map(plain, ours)), tuple(map(plain, theirs))
     # Counts may lack an outcome that never occurred, or have one that is new.

@@ -74,7 +74,7 @@ class Bases:
             miss = np.nan_to_num(shifts[moving] - np.log(p[0] / p[1]))
             U[moving] = turned(U[moving], _shortest_turn(J, miss, _LONGEST_STEP))
             moving = moving[np.abs(miss).max(axis=1) > _LAST_MISS]
-            if not len(moving):
+            if len(moving) <= len(U) // 50:  # the last few seldom arrive at all
                 break
         return U
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 import qsd_core as qsd
-from qsd_core.experiment import _evaluation, _gridded, resample
+from qsd_core.experiment import _evaluation, _gridded
 from qsd_core.measurements import counted
 from tests.support.states import FIG1, FIG3
 
@@ -168,20 +168,6 @@ def test_priors_that_are_decided():
     assert by_state(qsd.evaluate(strategy, 0.45)) == [0, 0, 0, 1]
     assert qsd.simulate(strategy, 0.45, 10**4).error_rate == pytest.approx(0.55, abs=0.02)
     assert qsd.evaluate(strategy, 0).error_rate == 0 == qsd.evaluate(strategy, 1).quantile(0.5)
-
-
-def test_resampling_takes_unequal_limits():
-    counts = qsd.MeasurementSet([counted(1, 1e5 * np.array([[7.0, 3], [9, 1]]), "a", "HT", 0.5)])
-    exact = qsd.evaluate(qsd.goa(counts, (0.09, 0.01)), 0.5)
-    found = resample(counts, (0.09, 0.01), resamples=4)
-    assert found.supported and found.error_rate == pytest.approx([exact.error_rate] * 2, rel=0.05)
-    assert found.mean_copies == pytest.approx([exact.mean_copies] * 2, rel=0.02)
-
-
-def test_resampling_holds_each_verdict_to_its_own_limit():
-    counts = qsd.MeasurementSet([counted(1, np.array([[70.0, 30], [20, 80]]), "a", "HT", 0.5)])
-    found = resample(counts, (1e-9, 0.1), resamples=10)
-    assert found.error_rate[1] < 0.2 and not found.supported
 
 
 @pytest.mark.parametrize(

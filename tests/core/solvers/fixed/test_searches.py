@@ -6,7 +6,7 @@ import pytest
 import qsd_core as qsd
 from qsd_core import _progress
 from qsd_core.qubits._plane import Plane
-from qsd_core.solvers.bellman._ladder import mean_uses
+from qsd_core.solvers.bellman._two_outcomes import mean_uses
 from tests.support.states import FIG3
 
 
