@@ -1,19 +1,21 @@
 """A row of panels that can be redrawn many times a second.
 
 Ticks, labels and legends take most of Matplotlib's time. While a slider moves they hold still, so
-they are kept as a bitmap, and only the data and the titles are drawn over it.
+they are kept as a bitmap, the backdrop, and only the data are drawn over it. Panels that the slider
+does not affect are part of the backdrop too, and so are words that stay as they were.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
 from .._panels import Painter
 from ._canvas import Canvas, encoded, taken_title
@@ -41,7 +43,8 @@ class Screen(Canvas):
         self._haunted: set[str] = set()  # the panels that show a ghost
         self._legend_height = 0.0
         self._headroom, self._released = _HEADROOM, False
-        self._backdrops: dict[frozenset[str], Any] = {}  # by the panels whose data they include
+        self._bare: Any = None  # the bitmap of the axes without their data
+        self._backdrop: tuple[frozenset[Hashable], Any] | None = None  # its content, and its bitmap
         self._limits: dict[str, Limits] = {}
         self._ghosts: dict[str, list[Line2D]] = {}
         self._complete: dict[str, dict[str, Line2D]] = {}
@@ -53,11 +56,11 @@ class Screen(Canvas):
 
     def whole(self, painters: Mapping[str, Painter], stale: bool = False) -> bytes:
         """A PNG. If `stale`, what the last complete picture had besides is added, faded."""
-        self._backdrops = {}
+        self._bare = self._backdrop = None
         with styled():
             self._compose(painters, stale)
-            self._draw_backdrop()
-            self._draw_data(self._axes)
+            self._draw_bare_axes()
+            self._draw(self._data(self._axes))
         return encoded(self._image(), "png", compress_level=3)
 
     def still(self, painters: Mapping[str, Painter]) -> bytes:
@@ -72,20 +75,20 @@ class Screen(Canvas):
     ) -> bytes:
         """A JPEG, which is the quickest to encode. The panels in `kept` stay as they are."""
         # Axes that a panel adds, such as a colour bar, are part of the backdrop.
-        if not self._backdrops or len(self.figure.axes) > len(self._axes):
+        if self._bare is None or len(self.figure.axes) > len(self._axes):
             return self.whole(painters, stale)
         moving = [key for key in painters if key not in kept]
         with styled():
+            old_words = set(self._words(moving).values())
             for key in moving:
                 painters[key](_emptied(self._axes[key]))
                 self._titles[key].set_text(taken_title(self._axes[key]))
                 self._add_reminders(key, stale)
-            self._restore_backdrop(frozenset(kept))
-            self._draw_data(moving)
+            self._draw_over_backdrop(kept, old_words)
         return encoded(self._image(), "jpeg", quality=82)
 
     def explain(self, message: str) -> bytes:
-        self._backdrops = {}
+        self._bare = self._backdrop = None
         return super().explain(message)
 
     def keep_as_ghost(self) -> None:
@@ -146,32 +149,44 @@ class Screen(Canvas):
                 share = lift / self._size[1]
                 ax.set_position((left, bottom + share, width, height - share))
 
-    def _draw_backdrop(self) -> None:
+    def _draw_bare_axes(self) -> None:
         data = self._data(self._axes)
         for artist in data:
             artist.set_visible(False)
         self._agg.draw()
-        self._backdrops = {frozenset(): self._agg.copy_from_bbox(self.figure.bbox)}
+        self._bare = self._agg.copy_from_bbox(self.figure.bbox)
         for artist in data:
             artist.set_visible(True)
 
-    def _restore_backdrop(self, kept: frozenset[str]) -> None:
-        """Go back to the bare axes, with the data of the `kept` panels on them."""
-        bare = self._backdrops[frozenset()]
-        if kept not in self._backdrops:
-            self._agg.restore_region(bare)
-            self._draw_data(kept)
-            self._backdrops[kept] = self._agg.copy_from_bbox(self.figure.bbox)
-        # Any other backdrop holds a panel that is about to change.
-        self._backdrops = {k: image for k, image in self._backdrops.items() if k <= kept}
-        self._agg.restore_region(self._backdrops[kept])
+    def _draw_over_backdrop(self, kept: Set[str], old_words: Set[Hashable]) -> None:
+        """The backdrop is the bare axes, with the kept panels and the words that have not moved."""
+        moving = [key for key in self._axes if key not in kept]
+        words = {text: look for text, look in self._words(moving).items() if look in old_words}
+        content = frozenset([*kept, *words.values()])
+        if self._backdrop is not None and self._backdrop[0] == content:
+            self._agg.restore_region(self._backdrop[1])
+        else:
+            self._agg.restore_region(self._bare)
+            self._draw([*self._data(kept), *words])
+            self._backdrop = content, self._agg.copy_from_bbox(self.figure.bbox)
+        self._draw(artist for artist in self._data(moving) if artist not in words)
 
-    def _draw_data(self, keys: Iterable[str]) -> None:
-        for artist in self._data(keys):
+    def _words(self, keys: Iterable[str]) -> dict[Artist, Hashable]:
+        """The look of each text that may lie under the data, since nothing filled can cover it."""
+        texts = []
+        for key in keys:
+            ax = self._axes[key]
+            filled = ax.images or ax.collections or any(patch.get_fill() for patch in ax.patches)
+            texts += [self._titles[key], *([] if filled else ax.texts)]
+        plain = (t for t in texts if type(t) is Text and t.get_visible() and not t.get_bbox_patch())
+        return {text: _look(text) for text in plain}
+
+    def _draw(self, artists: Iterable[Artist]) -> None:
+        for artist in artists:
             self.figure.draw_artist(artist)
 
     def _data(self, keys: Iterable[str]) -> list[Artist]:
-        """What the bare backdrop lacks of these panels, in the order of drawing."""
+        """What the bare axes lack of these panels, in the order of drawing."""
         artists: list[Artist] = []
         for key in keys:
             ax = self._axes[key]
@@ -186,13 +201,20 @@ def _content(ax: Axes) -> list[Artist]:
     return [*(a for kind in kinds for a in kind), *ax.child_axes, *([legend] if legend else [])]
 
 
+def _look(text: Text) -> Hashable:
+    """What a text says, where, and in which type and colour."""
+    place = tuple(text.get_transform().transform(text.get_unitless_position()))
+    setting = text.get_rotation(), text.get_horizontalalignment(), text.get_verticalalignment()
+    ink = to_rgba(text.get_color(), text.get_alpha())
+    return text.get_text(), place, setting, ink, text.get_fontproperties()
+
+
 def _emptied(ax: Axes) -> Axes:
     """The axes without their content. `clear` would also rebuild the ticks, which is slow."""
     for artist in _content(ax):
         artist.remove()
     ax.containers.clear()
-    ax.relim()
-    ax.set_autoscale_on(True)
+    ax.set_autoscale_on(False)  # the limits are held, so fitting them would be wasted
     ax.set_prop_cycle(None)
     return ax
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import Collection, LineCollection, PathCollection, PolyCollection
 from matplotlib.container import BarContainer, Container, ErrorbarContainer, StemContainer
 from matplotlib.lines import Line2D
@@ -41,7 +42,8 @@ def read(ax: Axes) -> Reading:
     found = Reading()
     grouped = {part for container in ax.containers for part in container.get_children()}
     for artist in ax.get_children():
-        if not (name := _name(artist)) or artist in grouped or isinstance(artist, Axes):
+        # An inset is read apart, and the label of an axis is its title.
+        if isinstance(artist, Axes | Axis) or artist in grouped or not (name := _name(artist)):
             continue
         if (points := _points_of(artist, ax)) is not None:
             found.series.append((name, points))

@@ -142,6 +142,8 @@ def test_axes_hold_still_in_a_drag_and_the_start_stays_as_a_ghost():
         ("q", "0,25", 0.25, "0.25"),
         ("q", "99.9999 %", 0.999999, "0.999999"),
         ("x", "17.5", radians(17.5), "17.5°"),
+        ("x", "pi/4", radians(45), "45°"),
+        ("q", "1/4", 0.25, "0.25"),
         ("eps", "0.7", 0.01, "0.01"),
         ("q", "<b>", 0.5, "0.5"),
         ("q", "nan", 0.5, "0.5"),
@@ -157,6 +159,30 @@ def test_a_typed_value_takes_effect_or_is_refused(name, text, value, shown):
         settle(live)
     assert seen[name] == pytest.approx(value, rel=1e-12)
     assert live.dials[name].readout.value == shown
+
+
+def test_a_draft_redraws_only_what_moves_and_leaves_no_old_words():
+    calls = []
+
+    def words(ax, q):
+        ax.text(0.1, 0.2, "steady")
+        ax.text(0.1, 0.6, f"q = {q}")
+        ax.set_title("high" if q > 0.52 else "low")
+
+    def other(ax, s):
+        calls.append(s)
+        ax.plot([0, 1], [0, s])
+
+    def dragged_through(*moves):
+        live = made_live(Sheet("mine", q=0.5, s=0.1), {"a": words, "b": other})
+        for name, steps in moves:
+            live.dials[name].slider.value += steps
+            first_reaction(live)
+        return live.image.value
+
+    by_steps = dragged_through(("q", 1), ("q", 1), ("s", -4), ("q", 1), ("q", 1))
+    assert calls == [0.1, 0.08]
+    assert by_steps == dragged_through(("q", 4), ("s", -4))
 
 
 def test_a_readers_mistake_shows_the_function_and_the_line():
