@@ -1,51 +1,60 @@
-"""One line at the terminal that says what a long command is doing."""
+"""A progress bar for each stage of a long command."""
 
 from __future__ import annotations
 
-import threading
-import time
+import shutil
 from contextlib import ExitStack
 from typing import Self, TextIO
 
+from tqdm import tqdm
+
 from qsd_core import _progress
 
-_PATIENCE = 1.0  # seconds of silence before the line appears
-_REFRESH = 0.2
+_PATIENCE = 1.0  # seconds that a stage runs before its bar appears
+_OPEN_ENDED = "{desc}, {elapsed} (Ctrl-C stops)"
+_MEASURED = "{desc} {percentage:.0f}% |{bar}| {elapsed} (Ctrl-C stops)"
 
 
 class ProgressLine(ExitStack):
-    """A context whose line is erased at its end. It writes nothing to a pipe or a file.
-
-    A thread draws it, so that its clock also runs through steps that report nothing.
-    """
+    """A context that shows the core's reports of progress. It writes nothing to a pipe or file."""
 
     def __init__(self, stream: TextIO) -> None:
         super().__init__()
-        self._stream, self._done = stream, threading.Event()
-        self._stage = self._share = ""
+        self._stream = stream
+        self._bar: tqdm | None = None
 
     def __enter__(self) -> Self:
-        if self._stream.isatty():
-            self.enter_context(_progress.listening(self._listen))
-            thread = threading.Thread(target=self._draw, daemon=True)
-            thread.start()
-            self.callback(thread.join)
-            self.callback(self._done.set)
+        self.enter_context(_progress.listening(self._listen))
+        self.callback(self.end)
         return self
 
     def begin(self, stage: str) -> None:
         """Name the stage of the work that starts now."""
-        self._stage, self._share = stage, ""
+        self.end()
+        if self._stream.isatty():
+            columns, lines = shutil.get_terminal_size()
+            self._bar = tqdm(
+                desc=stage,
+                file=self._stream,
+                bar_format=_OPEN_ENDED,
+                leave=False,
+                delay=_PATIENCE,
+                miniters=0,
+                ncols=min(columns - 1, 79),
+                nrows=lines,
+            )
+
+    def end(self) -> None:
+        """Erase the bar, so that results can be printed."""
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
 
     def _listen(self, task: str, done: int, total: int) -> None:
-        if total and task == self._stage:
-            self._share = f" {done / total:.0%}"
-
-    def _draw(self) -> None:
-        start, width = time.monotonic(), 0
-        while not self._done.wait(_REFRESH if width else _PATIENCE):
-            line = f"{self._stage}{self._share}, {time.monotonic() - start:.0f} s (Ctrl-C stops)"
-            width = max(width, len(line))
-            print(f"\r{line:<{width}}", end="", file=self._stream, flush=True)
-        if width:  # with room for the terminal's own ^C
-            print(f"\r{'':<{width + 2}}\r", end="", file=self._stream, flush=True)
+        if self._bar is None:
+            return
+        # A stage's own share counts, and not that of the smaller jobs inside it.
+        if total and task == self._bar.desc:
+            self._bar.total, self._bar.n, self._bar.bar_format = total, done, _MEASURED
+            self._bar.last_print_n = min(self._bar.last_print_n, done)  # a new pass starts over
+        self._bar.update(0)

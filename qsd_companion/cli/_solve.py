@@ -6,15 +6,14 @@ import argparse
 import json
 import sys
 import warnings
-from typing import Any
 
-import qsd_core as qsd
-
+from ..laboratory import write_table
 from ..laboratory.reading._counts import Request, read_counts_for
-from . import _solve_flags
+from . import _solve_deadline, _solve_flags
 from ._progress_line import ProgressLine
-from ._solve_findings import Problem, findings
-from ._solve_summary import summary
+from ._solve_findings import Problem, Section, findings, solved
+from ._solve_states import read_pair
+from ._solve_summary import states_reading, summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,20 +30,36 @@ def solve(options: argparse.Namespace) -> int:
         try:
             with ProgressLine(sys.stderr) as progress:
                 report = _work(options, progress)
-            report["warnings"] = _distinct(caught)
-            print(json.dumps(report, indent=1) if options.json else summary(report), flush=True)
+            if options.json:
+                print(json.dumps(report | {"warnings": _distinct(caught)}, indent=1), flush=True)
         finally:
             for message in _distinct(caught):
                 print(f"warning: {message}", file=sys.stderr)
     return 0
 
 
-def _work(options: argparse.Namespace, progress: ProgressLine) -> dict[str, Any]:
+def _work(options: argparse.Namespace, progress: ProgressLine) -> Section:
+    """Print the reading, and then each finding as soon as it is known. Return them all."""
+
+    def say(text: str) -> None:
+        progress.end()
+        if not options.json:
+            print(text, end="", flush=True)
+
     progress.begin("reading")
-    problem = _problem(options)
-    progress.begin("solving")
-    strategy = _strategy(problem, options)
-    report = findings(problem, strategy, options, progress.begin)
+    problem, reading, text = _read(options)
+    say(f"{text}\n\n")
+    if options.deadline is not None:
+        report = _solve_deadline.findings(problem, options, progress.begin)
+        say(_solve_deadline.summary(report) + "\n")
+        return {"reading": reading} | report
+
+    strategy, chosen = solved(problem, options, progress.begin)
+    said = ""
+    for report in findings(problem, strategy, chosen, options, progress.begin):
+        text = summary(report) + "\n"
+        say(text.removeprefix(said))
+        said = text
     if options.plot:
         progress.begin("drawing")
         from ..figures._strategy_plot import plot_strategy
@@ -52,28 +67,22 @@ def _work(options: argparse.Namespace, progress: ProgressLine) -> dict[str, Any]
         plot_strategy(strategy, options.prior, options.plot, report["predicted_from_counts"])
     if options.table:
         progress.begin("writing the table")
-        qsd.experiment.write_table(strategy, options.table)
-    return report
+        write_table(strategy, options.table)
+    return {"reading": reading} | report
 
 
-def _problem(options: argparse.Namespace) -> Problem:
-    if options.counts:
-        how = options.pseudocount, options.encoding, options.hypotheses, options.decimal
-        return read_counts_for(options.eps, options.prior, options.counts, Request.checked(*how, None, None))
-    if options.states:
-        return qsd.StatePair(*map(qsd.experiment.read_state, options.states))
-    if options.depolarized:
-        return qsd.depolarized_pair(*options.depolarized)
-    return qsd.mixture_pair(options.mixture)
-
-
-def _strategy(problem: Problem, options: argparse.Namespace) -> qsd.Strategy:
-    if isinstance(problem, qsd.MeasurementSet):
-        return qsd.goa(problem, options.eps)
-    if options.strategy in ("GOFL", "GOFC"):
-        fixed = qsd.gofl if options.strategy == "GOFL" else qsd.gofc
-        return fixed(problem, options.eps, options.prior)
-    return (qsd.goac if options.strategy == "GOAC" else qsd.goal)(problem, options.eps)
+def _read(options: argparse.Namespace) -> tuple[Problem, Section, str]:
+    """What is to be told apart, and how that was understood, as JSON and as text."""
+    if not options.counts:
+        pair, reading = read_pair(options)
+        return pair, reading, states_reading(reading)
+    how = options.encoding, options.hypotheses, options.decimal, options.shape, options.bins
+    request = Request.checked(options.pseudocount, *how)
+    counts = read_counts_for(options.eps, options.prior, options.counts, request)
+    text = str(counts.reading)
+    for doubt in counts.reading.doubts:  # here they stand beside the numbers that they are about
+        text += f"\n{'Doubt:':<19}{doubt}"
+    return counts, counts.reading.as_dict(), text
 
 
 def _distinct(caught: list[warnings.WarningMessage]) -> list[str]:

@@ -4,34 +4,72 @@ from __future__ import annotations
 
 import argparse
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 import qsd_core as qsd
 
+from ..laboratory import few_settings
 from ..laboratory._best_fixed import best_fixed
 from ..laboratory._controller import elements
 from ..laboratory._resampling import intervals, overrun
+from . import _solve_states
+from ._solve_settings import switches
 
 Problem = qsd.MeasurementSet | qsd.StatePair
 Section = dict[str, Any]
+Begin = Callable[[str], None]  # is told of each stage of the work
 
 _SIMULATED_STEPS = 1e7  # about half a second
 _MOST_ENTRIES = 4096  # of the operators; larger ones are only in the table
+_TOLERATED = 2  # times ε: a higher error rate on noisier states gets a warning
 _RESAMPLES = 40
 _RESAMPLED_SETTINGS = 20_000  # in all rounds together, unless --resamples asks for more
+
+
+def solved(
+    problem: Problem, options: argparse.Namespace, begin: Begin
+) -> tuple[qsd.Strategy, qsd.MeasurementSet | None]:
+    """Return the strategy that the flags ask for, and the settings that --settings chose."""
+    chosen = None
+    if options.settings is not None:
+        begin("choosing settings")
+        offered = _offered(problem, options)[0]
+        chosen = few_settings(offered, options.eps, options.prior, options.settings)
+    begin("solving")
+    return _strategy(chosen or problem, options), chosen
+
+
+def _offered(problem: Problem, options: argparse.Namespace) -> tuple[qsd.MeasurementSet, str]:
+    """The settings to choose from, and their description."""
+    if isinstance(problem, qsd.MeasurementSet):
+        return problem, "those of the file"
+    return _solve_states.polarizers(problem, options.strategy == "GOAC")
+
+
+def _strategy(problem: Problem, options: argparse.Namespace) -> qsd.Strategy:
+    if isinstance(problem, qsd.MeasurementSet):
+        return qsd.goa(problem, options.eps)
+    if options.strategy in ("GOFL", "GOFC"):
+        fixed = qsd.gofl if options.strategy == "GOFL" else qsd.gofc
+        return fixed(problem, options.eps, options.prior)
+    return (qsd.goac if options.strategy == "GOAC" else qsd.goal)(problem, options.eps)
 
 
 def findings(
     problem: Problem,
     strategy: qsd.Strategy,
+    chosen: qsd.MeasurementSet | None,
     options: argparse.Namespace,
-    begin: Callable[[str], None],
-) -> Section:
-    """docs/your-experiment.md describes the keys. `begin` is told of each stage of the work."""
+    begin: Begin,
+) -> Iterator[Section]:
+    """Yield the report each time it has grown, the answer first. docs/solve.md has the keys."""
     q, first = options.prior, strategy.measurement(options.prior)
+    in_use = chosen or problem
+    counts = in_use if isinstance(in_use, qsd.MeasurementSet) else None
+    predicted = any(m.counts is not None for m in counts or ())
     report = {
         "strategy": strategy.name,
         "eps": strategy.eps,
@@ -40,25 +78,37 @@ def findings(
         "mean_copies": strategy.copies(q),
         "uncertainty": strategy.uncertainty,
         "first_measurement": first and _described(first),
+        "predicted_from_counts": predicted,
+        "pseudocount": options.pseudocount if predicted else None,
     }
+    yield report
     begin("evaluating")
     report["evaluation"] = _evaluated(strategy, q, None)
-    report["capped"] = None if options.cap is None else _capped(strategy, q, options.cap)
-    begin("finding the best fixed measurement")
-    report["best_fixed"] = first and _baseline(problem, strategy, q)
+    yield report
     begin("simulating")
     report["simulation"] = _simulated(strategy, q, options.seed)
-    report |= {"predicted_from_counts": False, "pseudocount": None, "resampling": None}
-    if isinstance(problem, qsd.MeasurementSet) and any(m.counts is not None for m in problem):
-        begin("resampling")
-        report |= {"predicted_from_counts": True, "pseudocount": options.pseudocount}
-        report["resampling"] = _resampled(problem, strategy, options)
-    return report
+    report["noisier"] = None
+    if first and isinstance(problem, qsd.StatePair):
+        begin("trying noisier states")
+        report["noisier"] = _noisier(problem, strategy, options)
+    yield report
+    begin("evaluating")
+    report["capped"] = None if options.cap is None else _capped(strategy, q, options.cap)
+    begin("solving with all settings")
+    report["few_settings"] = chosen and _few(problem, strategy, chosen, options)
+    yield report
+    begin("finding the best fixed measurement")
+    report["best_fixed"] = first and _baseline(problem, strategy, q)
+    yield report
+    begin("resampling")
+    report["resampling"] = _resampled(counts, strategy, options) if counts and predicted else None
+    yield report
 
 
 def _described(m: qsd.Measurement) -> Section:
-    small = m.operators is not None and m.operators.size <= _MOST_ENTRIES
-    M = np.asarray(m.operators)
+    dimension = len(m._plane.basis) if m._plane else 0  # without building the operators
+    small = 0 < len(m.p0) * dimension ** (2 * m.copies) <= _MOST_ENTRIES
+    M = np.asarray(m.operators if small else 0)
     return {
         "label": m.label,
         "copies": m.copies,
@@ -87,10 +137,46 @@ def _capped(strategy: qsd.Strategy, q: float, cap: float) -> Section:
     if overrun(np.multiply(found["error_rate_given"], [q, 1 - q]), strategy.eps) > 1.001:
         warnings.warn(
             f"with --cap {cap:g}, runs that are cut short break the limit --eps: "
-            f"the error rate is {found['error_rate']:.3g}",
+            f"the error rate is {found['error_rate']:.3g}; --deadline N finds the best plan that "
+            "keeps it",
             stacklevel=1,
         )
     return {"cap": cap, **found}
+
+
+def _noisier(
+    pair: qsd.StatePair, strategy: qsd.Strategy, options: argparse.Namespace
+) -> Section | None:
+    """What the strategy does if the states are a little noisier than it was told."""
+    noise, q = _solve_states.trial_noise(options), options.prior
+    if not noise:
+        return None
+    runs = qsd.evaluate(strategy, q, _solve_states.with_noise(pair, noise))
+    wrong = np.array([q * runs.given(0).error_rate, (1 - q) * runs.given(1).error_rate])
+    if overrun(wrong, strategy.eps) > _TOLERATED:
+        _solve_states.warn_of_noise(options, runs.error_rate)
+    return {"noise": noise, "mean_copies": runs.mean_copies, "error_rate": runs.error_rate}
+
+
+def _few(
+    problem: Problem,
+    strategy: qsd.Strategy,
+    chosen: qsd.MeasurementSet,
+    options: argparse.Namespace,
+) -> Section:
+    """The chosen settings, where each is used, and the price against the full set."""
+    offered, description = _offered(problem, options)
+    full = strategy if chosen is problem else _strategy(problem, options)
+    copies = full.copies(options.prior)
+    extra = strategy.copies(options.prior) - copies
+    return {
+        "settings": [_described(m) for m in chosen],
+        "chosen_from": {"count": len(offered), "description": description},
+        **switches(strategy),
+        "full": {"strategy": full.name, "mean_copies": copies},
+        "extra_copies": extra,
+        "extra_fraction": extra / copies if copies else 0.0,
+    }
 
 
 def _baseline(problem: Problem, strategy: qsd.Strategy, q: float) -> Section | None:

@@ -8,6 +8,10 @@ from pathlib import Path
 
 from qsd_core import _checks
 
+from ..laboratory.reading._counts import SHAPES
+from ..laboratory.reading.shapes._bins import MOST_BINS
+from . import _solve_deadline
+
 _PLOTS = (".png", ".pdf", ".svg")
 
 
@@ -46,10 +50,21 @@ def add(parser: argparse.ArgumentParser) -> None:
     )
     flag("--cap", type=float, metavar="N", help="also report runs that may use at most N copies")
     flag(
+        "--deadline",
+        type=int,
+        metavar="N",
+        help="find the cheapest plan in which no run uses more than N copies; "
+        "--eps then limits the average error",
+    )
+    flag("--settings", type=int, metavar="N", help="use only the N settings that do best together")
+
+    flag = parser.add_argument_group("for states").add_argument
+    flag("--noise", type=float, metavar="D", help="mix each state with a share D of white noise")
+    flag(
         "--strategy",
         type=str.upper,
         choices=["GOAL", "GOAC", "GOFL", "GOFC"],
-        help="for states (default: GOAL)",
+        help="adaptive or fixed, on one copy or on two (default: GOAL)",
     )
 
     flag = parser.add_argument_group("for a counts file").add_argument
@@ -57,7 +72,19 @@ def add(parser: argparse.ArgumentParser) -> None:
         "--hypotheses",
         nargs=2,
         metavar=("A", "B"),
-        help="the columns, rows or keys of the states 0 and 1; write -x as ' -x'",
+        help="the columns, rows, keys or circuits of the states 0 and 1; write -x as ' -x'",
+    )
+    flag(
+        "--shape",
+        choices=SHAPES,
+        help="matrix: bare counts, with a row for each state; shots: one value for each shot, in "
+        "a column for each state (default: as the headings show)",
+    )
+    flag(
+        "--bins",
+        type=int,
+        metavar="N",
+        help="bins for the shots (default: as many as they support)",
     )
     flag("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     flag("--encoding", help="if neither Unicode nor Windows-1252; such as cp1251")
@@ -82,15 +109,34 @@ def check(options: argparse.Namespace) -> None:
         _checks.number("--cap", options.cap, 0)
     if options.resamples:
         _checks.whole("--resamples, unless 0,", options.resamples, 2, 10**5)
+    if options.settings is not None:
+        _checks.whole("--settings", options.settings, 1)
+    if options.bins is not None:
+        _checks.whole("--bins", options.bins, 2, MOST_BINS)
+    if options.noise is not None:
+        _checks.number("--noise", options.noise, 0, 1)
+    _check_combinations(options)
+    _check_outputs(options)
+    if options.deadline is not None:
+        _solve_deadline.check(options)
+
+
+def _check_combinations(options: argparse.Namespace) -> None:
     if options.counts and options.strategy:
         raise ValueError(
             "--strategy needs states; with --counts, every setting of the file may be used"
         )
-    if not options.counts and (options.hypotheses or options.decimal):
-        raise ValueError("--hypotheses and --decimal describe a counts file, so they need --counts")
+    if options.counts and options.noise is not None:
+        raise ValueError("--noise needs states; counts already include the noise")
+    for name in () if options.counts else ("hypotheses", "shape", "bins", "decimal"):
+        if getattr(options, name):
+            raise ValueError(f"--{name} describes a counts file, so it needs --counts")
+    if options.bins and options.shape != "shots":
+        raise ValueError("--bins divides raw shots, so it needs --shape shots")
+    if options.strategy in ("GOFL", "GOFC") and options.settings is not None:
+        raise ValueError(f"{options.strategy} repeats one setting; --settings needs GOAL or GOAC")
     if options.strategy in ("GOFL", "GOFC") and isinstance(options.eps, tuple):
         raise ValueError(f"{options.strategy} takes one --eps; unequal limits need GOAL or GOAC")
-    _check_outputs(options)
 
 
 def _check_outputs(options: argparse.Namespace) -> None:

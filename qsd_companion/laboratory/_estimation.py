@@ -54,7 +54,10 @@ def _tally(counts: Any) -> Tally:
     if hasattr(counts, "columns") and hasattr(counts, "iloc"):
         return _from_frame(counts)
     if hasattr(counts, "get_counts") or hasattr(counts, "histogram"):
-        raise ValueError(f"{_FORMS}; got one {type(counts).__name__}. Pass a list of two")
+        raise ValueError(
+            f"{_FORMS}; got one {type(counts).__name__}. Pass a list with one for each state, or "
+            "their counts, as in [first.get_counts(), second.get_counts()]"
+        )
     if isinstance(counts, Mapping):
         values = [_plain(value) for value in counts.values()]
         if values and all(map(_is_one_state, values)):
@@ -65,9 +68,7 @@ def _tally(counts: Any) -> Tally:
         return _from_pairs(pairs, ("counts0", "counts1"))
     if _is_sequence(counts) and all(_is_one_state(_plain(value)) for value in counts):
         return _one_setting([*map(str, range(len(counts)))], [*map(_plain, counts)])
-    raise ValueError(
-        f"{_FORMS}; got {counts!r:.60}. If these are single shots, {_IF_SHOTS}"
-    )
+    raise ValueError(f"{_FORMS}; got {counts!r:.60}. If these are single shots, {_IF_SHOTS}")
 
 
 def _is_sequence(value: Any) -> bool:

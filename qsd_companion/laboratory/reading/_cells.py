@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from qsd_core import _progress
+
 from ._names import CHANCES, FREQUENCIES, STATES, Cell, is_number, squeezed, standard_name, tidy
 from ._text import MOST_BYTES, require_few_cells, require_few_rows
 
@@ -22,6 +24,7 @@ TITLE_LINES = 1000
 MERGED = type("Merged", (str,), {})()  # an empty cell that continues the one above it
 _UNCALCULATED = "#N/A: a formula with no stored value; recalculate and save the workbook"
 _MERGE = re.compile(rb"mergeCell ref=.([A-Z]+)(\d+):[A-Z]+(\d+)")
+_REPORTED_ROWS = 4096  # between two reports of progress
 _QUOTED = 8  # lines that are left out; further ones are given by their numbers alone
 
 
@@ -186,6 +189,8 @@ def _text_rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[R
     line = skipped + 1
     try:
         for cells in reader:
+            if not line % _REPORTED_ROWS:
+                _progress.report("reading")
             if reader.line_num + skipped > line and any(
                 part.count(delimiter) >= 3 for cell in cells for part in cell.splitlines()[1:]
             ):
@@ -235,6 +240,7 @@ def _sheet_rows(sheet: Any, formulas: Any, stand_in: int | None) -> Iterator[Row
         view.reset_dimensions()  # some programs record them wrongly
     sources = formulas.iter_rows() if formulas else repeat(())
     for line, cells in enumerate(sheet.iter_rows(), 1):
+        _progress.report("reading")
         yield line, [content(*both) for both in zip_longest(cells, next(sources))]
 
 

@@ -251,7 +251,9 @@ def _records(content: Any, hypotheses: list[str]) -> Grid | None:
         return None
     if not all(isinstance(row, dict) and row.keys() == content[0].keys() for row in content):
         return None
-    rows = [[v if isinstance(v := row[key], float) else str(v) for key in header] for row in content]
+    rows = [
+        [v if isinstance(v := row[key], float) else str(v) for key in header] for row in content
+    ]
     return Grid(list(enumerate([header, *rows])))
 
 
@@ -290,7 +292,9 @@ def write_counts(measurements: MeasurementSet, path: PathLike) -> None:
     Z,1,1,30,920
     """
     if not isinstance(measurements, MeasurementSet):
-        raise ValueError(f"measurements must be a MeasurementSet; got {type(measurements).__name__}")
+        raise ValueError(
+            f"measurements must be a MeasurementSet; got {type(measurements).__name__}"
+        )
     counts = all(m.counts is not None for m in measurements)
     values = ["count_0", "count_1"] if counts else ["p_0", "p_1"]
     rows: list[list[object]] = [["setting", "copies", "outcome", *values]]

@@ -27,7 +27,8 @@ SHOT_NUMBERS = re.compile(
 )
 # Headings of the one column of numbers in a long table, the likeliest first. R writes "Freq", and
 # pandas "count", "value" or "0".
-FREQUENCIES = "count counts freq frequency occurrences size n value 0".split()
+SURE_FREQUENCIES = "count counts freq frequency occurrences".split()
+FREQUENCIES = [*SURE_FREQUENCIES, "size", "n", "value", "0"]
 CHANCES = "probability prob p".split()
 
 # A name that can only mean the number of shots, such as "Total", "n_shots" or "count total".
@@ -85,8 +86,9 @@ def is_number(cell: Cell) -> bool:
 
 def rough_value(cell: Cell) -> float:
     """Return the cell's number, or NaN. This is for recognizing a shape; `_numbers` reads data."""
+    text = str(cell).replace(",", ".")
     try:
-        return float(str(cell).replace(",", ".").removesuffix("%"))
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         return math.nan
 

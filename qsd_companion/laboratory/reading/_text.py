@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._writing import PathLike
 
-MOST_BYTES = 50 * 2**20
+_MOST_MEGABYTES = 50
+MOST_BYTES = _MOST_MEGABYTES * 2**20
 MOST_ROWS = 2**20  # as in a spreadsheet
 MOST_CELLS = 10 * MOST_ROWS
 NPY = b"\x93NUMPY"  # how a .npy file starts
@@ -29,18 +30,19 @@ def require_few_cells(cells: int) -> None:
         raise ValueError(f"the limit is {MOST_CELLS:,} cells; got over {cells:,}")
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, npy_megabytes: int = _MOST_MEGABYTES) -> bytes:
     """Return the file's content, which is neither empty nor past the size limit."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
+            limit = npy_megabytes if file.peek(len(NPY)).startswith(NPY) else _MOST_MEGABYTES
+            data = file.read(limit * 2**20 + 1)
     except TypeError:
         raise ValueError(f"the path must be a string or a Path; got {path!r}") from None
     except OSError as error:
         raise ValueError(f"cannot read the file: {error.strerror}") from None
-    if len(data) > MOST_BYTES:
-        raise ValueError("the file is larger than the limit of 50 MB")
-    if not data.strip():
+    if len(data) > limit * 2**20:
+        raise ValueError(f"the file is larger than the limit of {limit} MB")
+    if not data or data.isspace():
         raise ValueError("the file is empty")
     return data
 

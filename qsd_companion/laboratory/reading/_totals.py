@@ -96,14 +96,14 @@ def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> b
 def _look_chosen(values: Sequence[float], sums: Sequence[float]) -> bool:
     """Whether these look like numbers of shots, which people choose, and their sums do not.
 
-    Chosen numbers are the same for both states, or round.
+    Chosen numbers are the same for both states, or round: two digits and zeros, or a power of 2.
     """
 
     def same(numbers: Sequence[float]) -> bool:
         return numbers[0::2] == numbers[1::2]
 
     def are_round(numbers: Sequence[float]) -> bool:
-        return all(n >= 100 and (n % 100 == 0 or math.log2(n).is_integer()) for n in numbers)
+        return all(n >= 100 and (n == float(f"{n:.2g}") or math.log2(n) % 1 == 0) for n in numbers)
 
     if same(sums):
         return False
@@ -122,7 +122,9 @@ def _take_out(name: str, entries: list[Entry], origin: Origin) -> None:
                 for row, total in zip(setting.counts, totals, strict=True)
             ]
             notes["shares"] = f"the other numbers are shares, and were multiplied by {name!r}"
-        rests = [max(total - sum(row), 0) for total, row in zip(totals, setting.counts, strict=True)]
+        rests = [
+            max(total - sum(row), 0) for total, row in zip(totals, setting.counts, strict=True)
+        ]
         alone = len(setting.outcomes) == 1
         if alone or any(rest > 2 * _SLACK * t for rest, t in zip(rests, totals, strict=True)):
             rest_name = f"not {setting.outcomes[0]}" if alone else "none of these"

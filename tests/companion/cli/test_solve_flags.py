@@ -41,7 +41,7 @@ def test_a_cap_is_reported_beside_the_runs_without_it(solve):
     report = solve(readout, "--eps 1e-6 --cap 5 --json")
     assert report["capped"]["error_rate_given"] == pytest.approx([3.851e-5, 1.5134e-3], rel=2e-4)
     assert report["capped"]["percentile_95"] == 5 < report["evaluation"]["percentile_95"]
-    assert "--cap 5" in report["warnings"][0]
+    assert "--cap 5" in report["warnings"][0] and "--deadline" in report["warnings"][0]
     assert not solve(readout, "--eps 1e-6 --cap 500 --json")["warnings"]
 
 
@@ -74,6 +74,11 @@ def test_costs_in_seconds_keep_their_digits(solve):
         ("--eps 0.1 0.01 --strategy GOFL", "unequal"),
         ("--eps 0.1 --cap -1", "--cap"),
         ("--eps 0.1 --hypotheses a b", "--counts"),
+        ("--eps 0.1 --shape matrix", "--shape describes a counts file"),
+        ("--eps 0.1 --bins 4", "--bins describes a counts file"),
+        ("--eps 0.1 --settings 0", "--settings must be"),
+        ("--eps 0.1 --settings 2 --strategy GOFL", "--settings needs GOAL or GOAC"),
+        ("--eps 0.1 --noise 2", "--noise must be"),
     ],
 )
 def test_bad_flags(capsys, flags, cause):
@@ -88,9 +93,9 @@ def test_progress_shows_only_at_a_terminal(monkeypatch, terminal):
     with _progress_line.ProgressLine(stream) as line:
         line.begin("resampling")
         _progress.report("resampling", 10, 40)
-        _progress.report("solving")
         while terminal and "resampling 25%" not in stream.getvalue():
             time.sleep(0.01)
+            _progress.report("solving", 1, 2)
     assert stream.getvalue().endswith(" \r") if terminal else not stream.getvalue()
 
 

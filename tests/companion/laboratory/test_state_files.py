@@ -55,3 +55,37 @@ def test_faults(tmp_path, text, cause):
     (path := tmp_path / "state.txt").write_text(text)
     with pytest.raises(ValueError, match=cause):
         read_state(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "where"),
+    [
+        ("0.36 0 0 -0.48\n0 0.48 0.64 0", "alternate columns"),
+        ("0.36,0,0,-0.48\n0,0.64,0.48,0", "two blocks"),
+        ("0.36 0\n0 0.64\n0 -0.48\n0.48 0", "two blocks"),
+        ("0.6 0\n0 0.48\n0.64 0", "alternate columns"),
+    ],
+)
+def test_split_parts_are_named_and_the_remedy_works(tmp_path, text, where):
+    (path := tmp_path / "state.txt").write_text(text)
+    with pytest.raises(ValueError, match=where) as refusal:
+        read_state(path)
+    a = np.loadtxt(text.replace(",", " ").splitlines())
+    remedy = str(refusal.value)[str(refusal.value).index("np.save") :]
+    exec(remedy, {"np": np, "a": a, "name": tmp_path / "joined.npy"})
+    assert read_state(tmp_path / "joined.npy")[:2, :2] == pytest.approx(
+        RHO if a.size == 8 else np.outer([0.6, 0.48j], [0.6, -0.48j])
+    )
+
+
+def test_a_state_from_tomography_gets_advice(tmp_path):
+    (path := tmp_path / "state.txt").write_text("1.001 0.015+0.01j\n0.015-0.01j -0.001")
+    with pytest.raises(ValueError, match="(?s)repair.*falsely pure"):
+        read_state(path)
+
+
+def test_a_fence_and_a_long_ket(tmp_path):
+    (path := tmp_path / "state.txt").write_text("```text\n0.6 0.8j\n```\n")
+    assert np.allclose(read_state(path), RHO)
+    np.save(path := tmp_path / "long.npy", ket := np.full(2**16, 2.0**-8))
+    assert np.array_equal(read_state(path), ket)

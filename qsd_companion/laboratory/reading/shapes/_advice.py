@@ -39,10 +39,9 @@ def advice(grid: Grid) -> str:
     above = [cells for cells in rows[: rows.index(data[0])] if len(cells) >= len(data[-1]) - 1]
     # A row of units repeats itself, and a header does not.
     header = next((cells for cells in above[::-1] if cells[-1] not in cells[:-1]), data[0])
-    starts = [cells[0] for cells in data if cells is not header or STATES.match(str(cells[0])) is None]
-    if header is data[0] and not all(map(is_number, header[1:])):
-        starts = starts[1:] or starts
-    found = f"the top row is {header!r:.300}, and rows start with {starts!r:.200}"
+    below = data[1:] if header is data[0] and STATES.match(str(header[0])) else data
+    starts = [cells[0] for cells in below]
+    found = f"the top row is {header!r:.300}, and rows start with {starts[:8]!r:.200}"
     return f"{found}; {_remedy(header, starts, data)}"
 
 
@@ -52,26 +51,30 @@ def may_be_counts(names: Sequence[Cell]) -> bool:
 
 
 def _remedy(header: list[Cell], starts: list[Cell], data: list[list[Cell]]) -> str:
-    corner = str(header[0])
+    corner, repeats = str(header[0]), len(set(starts)) < len(starts)
     if all(is_number(cell) for cells in [header, *data] for cell in cells):
         return _for_bare_numbers(starts, data)
-    if SHOT_NUMBERS.match(corner) and len(set(starts)) == len(starts):
+    if SHOT_NUMBERS.match(corner) and not repeats:
         return f"the rows are numbered as shots, so {_SHOTS}"
-    if any(squeezed(cell) in ("freq", "count") for cell in header) and len(set(starts)) < len(starts):
+    if repeats and {"freq", "count"} & {*map(squeezed, header)}:
         return "if this is a long table, head its columns state, outcome and count"
-    columns = [cell for cell in header if not is_surely_total(cell)]
-    columns = [cell for cell in columns if standard_name(cell) not in ("setting", "outcome", "copies")]
-    states = list(dict.fromkeys(cell for cell in starts if not is_surely_total(cell)))
-    in_words = len(states) > 1 and not any(map(is_number, states))
-    # With a total among the columns, the others are outcomes, unless two are left beside the names.
-    too_few = len(columns) < 2 or (in_words and len(columns) < 3 and len(header) == len(data[-1]))
-    if STATES.match(corner) or not are_headings(header) or header is data[0] and in_words:
-        return choice(states)
-    if OUTCOMES.match(corner) or standard_name(corner) or not in_words:
+
+    rows = [cell for cell in dict.fromkeys(starts) if not is_surely_total(cell)]
+    if STATES.match(corner) or not are_headings(header):
+        return choice(rows)
+    columns = [cell for cell in header if not is_surely_total(cell) and not _is_label(cell)]
+    if OUTCOMES.match(corner) or _is_label(corner):
         return choice(columns)
-    if too_few and any(map(is_surely_total, header)):
-        return choice(states)
-    return f"if the columns are the states, {choice(columns)}; if the rows are, {naming(states)}"
+    if any(map(is_number, rows)):
+        return f"{choice(columns)}; if each row is a single shot, {_SHOTS}"
+    columns_of_numbers = sum(map(is_number, data[-1])) - sum(map(is_surely_total, header))
+    if header is data[0] or columns_of_numbers < 2:  # there are no two columns to name
+        return choice(rows)
+    return f"if the columns are the states, {choice(columns)}; if the rows are, {naming(rows)}"
+
+
+def _is_label(heading: Cell) -> bool:
+    return standard_name(heading) in ("setting", "outcome", "copies")
 
 
 def _for_bare_numbers(starts: list[Cell], data: list[list[Cell]]) -> str:

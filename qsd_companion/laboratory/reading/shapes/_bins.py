@@ -25,7 +25,9 @@ def count_words(label: str, shots: Sequence[Sequence[str]]) -> Setting:
 def count_numbers(label: str, shots: Sequence[Floats], bins: int | None, origin: Origin) -> Setting:
     """Count each state's shots, whose values are numbers. Record the edges, if there are bins."""
     values = np.unique(np.concatenate(shots))
-    counts = np.array([np.bincount(np.searchsorted(values, s), minlength=len(values)) for s in shots])
+    counts = np.array(
+        [np.bincount(np.searchsorted(values, s), minlength=len(values)) for s in shots]
+    )
     few = max(4, min(_FEW_VALUES, counts.sum() / _SHOTS_PER_VALUE))
     if len(values) < 2:
         raise ValueError(f"every shot of {label!r} has the same value, {values[0]:g}")
@@ -38,7 +40,14 @@ def count_numbers(label: str, shots: Sequence[Floats], bins: int | None, origin:
     if bins and len(starts) < bins:
         note = f"equal values share a bin, so there are fewer than the {bins} that were asked for"
         origin.notes += [note] * (note not in origin.notes)
-    ends = ["-inf", *(np.format_float_positional(e, trim="-") if 1e-4 <= abs(e) < 1e15 else repr(e) for e in edges), "inf"]
+    ends = [
+        "-inf",
+        *(
+            np.format_float_positional(e, trim="-") if 1e-4 <= abs(e) < 1e15 else repr(e)
+            for e in edges
+        ),
+        "inf",
+    ]
     outcomes = [f"[{low}, {high})" for low, high in zip(ends, ends[1:], strict=False)]
     return Setting(label, 1, outcomes, (1.0 * np.add.reduceat(counts, starts, axis=1)).tolist())
 

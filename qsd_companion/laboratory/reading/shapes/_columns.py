@@ -110,7 +110,9 @@ def require_rows(grid: Grid, top: int, header: list[Cell], body: list[Row]) -> N
     if not body:
         raise ValueError(f"there are no rows below the header in line {top}")
     for line, cells in body if grid.delimiter else ():
-        if len(cells) > len(header) and (any(cells[len(header) :]) or len(cells) != len(body[0][1])):
+        if len(cells) > len(header) and (
+            any(cells[len(header) :]) or len(cells) != len(body[0][1])
+        ):
             raise ValueError(
                 f"line {line}, column {len(header) + 1}: the row has {len(cells)} cells and the "
                 f"header {len(header)}; a cell that holds {grid.delimiter!r} needs quotes"
@@ -194,7 +196,9 @@ def _total_columns(
             and (len(body) == 1 or not is_numbering(column_of(body, i)))
         ]
 
-    each = [find(squeezed(state), squeezed(state)[-1:] * (state in COUNTS) or "?") for state in states]
+    each = [
+        find(squeezed(state), squeezed(state)[-1:] * (state in COUNTS) or "?") for state in states
+    ]
     both = find("")
     if all(each) and each[0][0] != each[1][0]:
         return dict(zip(TOTALS, (each[0][0], each[1][0]), strict=True))

@@ -22,6 +22,7 @@ from .._names import (
     PROBABILITIES,
     SHOT_NUMBERS,
     STATES,
+    SURE_FREQUENCIES,
     Cell,
     is_number,
     is_numbering,
@@ -64,8 +65,12 @@ def _count_column(header: Sequence[Cell]) -> int | None:
     if {*map(standard_name, header)} & {*COUNTS, *PROBABILITIES} or sum(map(is_number, header)) > 1:
         return None
     names = [squeezed(cell) for cell in header]
-    wanted = FREQUENCIES + CHANCES + ["shots"] * any(OUTCOMES.match(name) for name in names)
-    return next((names.index(name) for name in wanted if name in names), None)
+    outcomes_named = any(OUTCOMES.match(name) for name in names)
+    for name in FREQUENCIES + CHANCES + ["shots"] if outcomes_named else SURE_FREQUENCIES:
+        if name in names:
+            return names.index(name)
+    # "n" and "value" may also head the outcomes. Both pandas and R put the counts last.
+    return max((i for i, name in enumerate(names) if name in FREQUENCIES + CHANCES), default=None)
 
 
 def _positions(header: list[Cell], body: list[Row], hypotheses: list[str]) -> Positions | None:
@@ -148,7 +153,9 @@ def _pivoted(
     def place(row: int, name: str) -> str:
         source = pairs[row][name.endswith("1")] if name not in shared else None
         column = at.get(name, at["total" if name in TOTALS else "count"])
-        return grid.place(body[either[row] if source is None else source][0], column, header[column])
+        return grid.place(
+            body[either[row] if source is None else source][0], column, header[column]
+        )
 
     origin.place = place
     origin.left_out = grid.other_lines([top, *(body[row][0] for own in rows for row in own)])
@@ -183,12 +190,15 @@ def _paired(
     found: dict[tuple[str, str], list[int | None]] = {}
     for h, own in enumerate(rows):
         for row in own:
-            pair = found.setdefault((forms[settings[row]], forms[cells["outcome"][row]]), [None, None])
+            pair = found.setdefault(
+                (forms[settings[row]], forms[cells["outcome"][row]]), [None, None]
+            )
             if (earlier := pair[h]) is not None:
                 raise ValueError(
-                    f"line {body[row][0]} repeats the state and outcome of line {body[earlier][0]}. "
-                    "If they are of different settings, name those in a column 'setting'. If they "
-                    "are repeated runs, add them up. If each row is a single shot, use --shape shots"
+                    f"line {body[row][0]} repeats the state and outcome of line "
+                    f"{body[earlier][0]}. If they are of different settings, name those in a "
+                    "column 'setting'. If they are repeated runs, add them up. If each row is a "
+                    "single shot, use --shape shots"
                 )
             pair[h] = row
             if "copies" in cells and (first := pair[0]) is not None:

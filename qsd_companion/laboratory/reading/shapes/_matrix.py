@@ -71,7 +71,11 @@ def _holds_numbers(cells: list[Cell]) -> bool:
     """Whether a row is data and no title: after its first cell, it has mostly numbers."""
     filled = [cell for cell in cells if cell != ""]
     numbers = sum(map(is_number, filled))
-    return numbers >= 2 and 2 * numbers > len(filled) or (numbers == 1 and is_number(filled[0]) and len(filled) == 2)
+    return (
+        numbers >= 2
+        and 2 * numbers > len(filled)
+        or (numbers == 1 and is_number(filled[0]) and len(filled) == 2)
+    )
 
 
 def _is_header(cells: list[Cell]) -> bool:

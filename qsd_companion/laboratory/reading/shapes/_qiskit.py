@@ -1,6 +1,6 @@
 """Qiskit's `Result.to_dict()`, with a circuit for each state. Qiskit itself is not needed.
 
-    {"results": [{"header": {"name": "dark"}, "data": {"counts": {"0x0": 970, "0x1": 30}}}, …]}
+{"results": [{"header": {"name": "dark"}, "data": {"counts": {"0x0": 970, "0x1": 30}}}, …]}
 """
 
 from collections import Counter
@@ -17,7 +17,9 @@ def circuits_in(content: Any) -> list[Any]:
     circuits = []
     for result in content if isinstance(content, list | tuple) else [content]:
         own = result.get("results") if isinstance(result, Mapping) else None
-        if not isinstance(own, list) or not all(isinstance(c, Mapping) and "data" in c for c in own):
+        if not isinstance(own, list) or not all(
+            isinstance(c, Mapping) and "data" in c for c in own
+        ):
             return []
         circuits += own
     return circuits

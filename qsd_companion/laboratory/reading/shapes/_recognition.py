@@ -41,7 +41,9 @@ def on_one_sheet(grids: Sequence[Grid], read: Callable[[Grid], Found | None]) ->
     if len(found) > 1:
         raise ValueError(f"several sheets hold a table ({', '.join(found)}); keep one in the file")
     for sheet, result in found.items():
-        result.origin.left_out += [f"sheet {g.sheet!r}" for g in grids if g.rows and g.sheet != sheet]
+        result.origin.left_out += [
+            f"sheet {g.sheet!r}" for g in grids if g.rows and g.sheet != sheet
+        ]
         return result
     return None
 

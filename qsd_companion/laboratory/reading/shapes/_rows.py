@@ -56,11 +56,13 @@ def from_rows(grid: Grid, column: int, at: RowsOfStates) -> Table:
     rows = [[grid.rows[i] for i in own] for own in at]
     body, start = [*rows[0], *rows[1]], min(at[0][0], at[1][0])
     width = max(len(trimmed(cells)) for _, cells in body) - column - 1
-    top, header = _pygsti_header(grid.rows[:start], body) or _header(grid.rows[:start], column, width)
+    top, header = _pygsti_header(grid.rows[:start], body) or _header(
+        grid.rows[:start], column, width
+    )
     origin = Origin("rows", (tidy(rows[0][0][1][column]), tidy(rows[1][0][1][column])))
 
-    beside = {"setting": i for i, cell in enumerate(header) if is_setting(cell)}
-    beside |= {"copies": i for i, cell in enumerate(header) if standard_name(cell) == "copies"}
+    names = ["setting" if is_setting(cell) else standard_name(cell) for cell in header]
+    beside = {name: names.index(name) for name in ("setting", "copies") if name in names}
     data = [i for i in range(column + 1, len(header)) if i not in beside.values()]
     pairs = _by_setting(rows, beside.get("setting"))
     entries = [(pair, i) for pair in pairs for i in data]  # one for each row of the new table
@@ -145,7 +147,7 @@ def _by_setting(rows: list[list[Row]], setting_column: int | None) -> list[list[
             raise ValueError(
                 f"each hypothesis must name one row; got the lines {lines!r:.80}. If they are "
                 "settings, name them in a column 'setting'. If they are outcomes, head the columns "
-                'state, outcome and count. If they are single shots, use --shape shots (in Python, '
+                "state, outcome and count. If they are single shots, use --shape shots (in Python, "
                 'shape="shots")'
             )
     return [first + second for first, second in found.values()]
@@ -160,7 +162,9 @@ def _require_one_cost(pairs: list[list[Row]], at: int) -> None:
 def _doubt_outcomes(outcomes: list[str], origin: Origin) -> None:
     words = [name for name in outcomes if not re.search(r"\d", name) and not may_be_total(name)]
     if 0 < len(words) < len(outcomes) / 2 or any(map(standard_name, words)):
-        origin.doubts.append(f"the columns {words} are read as outcomes; delete any that is not one")
+        origin.doubts.append(
+            f"the columns {words} are read as outcomes; delete any that is not one"
+        )
 
 
 def _doubt_names(rows: list[Row], column: int, origin: Origin) -> None:

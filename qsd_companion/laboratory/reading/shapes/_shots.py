@@ -131,9 +131,15 @@ def _header(grid: Grid, hypotheses: list[str]) -> tuple[int, list[Cell], list[Ro
         again = (any(row[i : i + 1] == [word] for row in head[at + 1 :]) for i, word in words)
         if len(cells) == width and all(again):
             break
-    named = [i for i in range(at + 1) if hypotheses and all(matches(h, head[i]) for h in hypotheses)]
+    named = [
+        i for i in range(at + 1) if hypotheses and all(matches(h, head[i]) for h in hypotheses)
+    ]
     numbered = head[at][0] == "" and is_numbering(head[at][1:])  # as pandas heads bare columns
-    above = [i for i in range(at) if len(head[i]) >= max(2, width - 1) and any(map(str.strip, map(str, head[i])))]
+    above = [
+        i
+        for i in range(at)
+        if len(head[i]) >= max(2, width - 1) and any(map(str.strip, map(str, head[i])))
+    ]
     if numbered or (named and is_numbering(head[at]) and at == 0):
         return below_header(grid, at, hypotheses)
     if candidates := [i for i in above if i in named] or [i for i in above if _differ(head[i])]:
@@ -175,7 +181,9 @@ def _state_column(
 
 def counted_shots(shots: Sequence[Shots], bins: int | None, marks: str, origin: Origin) -> Tally:
     """Count the two states' shots, setting by setting. `marks` are the possible decimal marks."""
-    present = [_present(own, name, origin) for own, name in zip(shots, origin.hypotheses, strict=True)]
+    present = [
+        _present(own, name, origin) for own, name in zip(shots, origin.hypotheses, strict=True)
+    ]
     cells = [[own.values[k] for k in kept] for own, kept in zip(shots, present, strict=True)]
     sample = [cell for own in cells for cell in own[:TITLE_LINES]]
     bits = all(isinstance(c, str) and not c.strip("01") for c in sample)
@@ -235,5 +243,7 @@ def _numbers(cells: list[list[Cell]], marks: str, place: Callable[[int, int], st
     differences = [a != b for a, b in zip(fitting[0], fitting[-1], strict=True)]
     if any(own.any() for own in differences):
         h, k = first(differences)
-        raise ValueError(f"{place(h, k)}: {ambiguity(cells[h][k], fitting[0][h][k], fitting[1][h][k])}")
+        raise ValueError(
+            f"{place(h, k)}: {ambiguity(cells[h][k], fitting[0][h][k], fitting[1][h][k])}"
+        )
     return fitting[0]
