@@ -8,7 +8,9 @@ from types import SimpleNamespace
 import pytest
 
 import qsd_companion
+import qsd_core as qsd
 from qsd_companion import Sheet, _sheet
+from tests.support.states import FIG3, ROOT
 
 
 @pytest.mark.parametrize(
@@ -60,3 +62,10 @@ def test_the_physics_loads_without_matplotlib_and_ipython():
 def test_every_public_name_loads():
     assert all(getattr(qsd_companion, name) for name in qsd_companion.__all__)
     assert not hasattr(qsd_companion, "Shete")
+
+
+def test_the_manuals_example(capsys):
+    page = (ROOT / "docs/live-pictures.md").read_text(encoding="utf-8")
+    exec(page.split("```python")[1].split("```")[0], {})
+    expected = qsd.goal(FIG3, 0.01).copies(0.5)
+    assert capsys.readouterr().out.endswith(f"GOAL needs {expected:.1f} copies.\n")
