@@ -195,7 +195,7 @@ def _text_rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[R
                 part.count(delimiter) >= 3 for cell in cells for part in cell.splitlines()[1:]
             ):
                 raise ValueError(f"line {line}: a quotation mark is opened and never closed")
-            yield line, [cell.strip() for cell in cells]
+            yield line, list(map(str.strip, cells))
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {line}: {error}; is a quotation mark left open?") from None

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from copy import copy
 
 import numpy as np
 
@@ -131,12 +130,13 @@ def _measurements(settings: Sequence[Setting], pseudocount: float) -> list[Measu
     made = {}
     for (_, exact), alike in kinds.items():
         counts, p, added = _frequencies(np.array([s.counts for s in alike]), exact, pseudocount)
-        pattern = counted(1, counts[0], "", alike[0].outcomes, added)
+        # `Measurement` would check each one's probabilities again, so it makes only the first.
+        pattern = vars(counted(1, counts[0], "", alike[0].outcomes, added))
         for setting, own_counts, p0, p1 in zip(alike, counts, p[:, 0], p[:, 1], strict=True):
-            m = made[id(setting)] = copy(pattern)
-            m.label, m.outcomes, m.p0, m.p1 = setting.label, tuple(setting.outcomes), p0, p1
+            m = made[id(setting)] = Measurement.__new__(Measurement)
+            vars(m).update(pattern, label=setting.label, outcomes=tuple(setting.outcomes))
             m.copies = setting.copies if setting.copies % 1 else int(setting.copies)
-            m.counts = None if all(exact) else own_counts
+            m.p0, m.p1, m.counts = p0, p1, None if all(exact) else own_counts
     return [made[id(setting)] for setting in settings]
 
 

@@ -84,8 +84,10 @@ def possible_marks(columns: Sequence[Sequence[Cell]]) -> str:
 def parsed(cells: Sequence[Cell], mark: str, percent: bool = False) -> Floats:
     """Return the cells' values with this decimal mark, and NaN for those that have none."""
     with suppress(TypeError, ValueError):  # most columns are plain, and `float` alone reads them
-        if re.fullmatch(rf"[0-9eE+\-{mark}]*", "".join(cells)):  # type: ignore[arg-type]
-            return np.array([float(str(cell).replace(mark, ".")) for cell in cells])
+        text = " ".join(cells)  # type: ignore[arg-type]
+        plain = text.replace(mark, ".").split(" ")
+        if len(plain) == len(cells) and re.fullmatch(rf"[0-9eE+\- {mark}]*", text):
+            return np.array(list(map(float, plain)))
     values = {cell: _number(cell, mark, percent) for cell in set(cells)}
     return np.array([values[cell] for cell in cells])
 

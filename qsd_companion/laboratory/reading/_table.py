@@ -41,12 +41,12 @@ class Table:
         copies = numbers.get("copies", [1.0] * len(self.lines))
         first, second = (numbers[name] for name in self.values)
         exact = (self.values[0] in PROBABILITIES, self.values[1] in PROBABILITIES)
-        settings = []
+        costs_vary, settings = min(copies) < max(copies), []
         for label, outcomes in self._rows_by_setting().items():
             rows = list(outcomes.values())
             counts = [[first[row] for row in rows], [second[row] for row in rows]]
             setting = Setting(label, copies[rows[0]], list(outcomes), counts, rows[0], exact)
-            if "copies" in numbers:
+            if costs_vary:
                 self._require_one_cost(setting, rows, copies)
             if TOTALS[0] in numbers:
                 totals = [[numbers[name][row] for row in rows] for name in TOTALS]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 LARGEST_COUNT = 1e15  # doubles still hold every whole number
+LARGEST_MATRIX = 10**5  # cells, in a table that is checked for being transposed
 ROUNDING = 1e-7  # how far arithmetic, even in single precision, leaves a number from 0
 
 

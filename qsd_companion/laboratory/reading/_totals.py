@@ -37,9 +37,10 @@ def _suspects(tally: Tally) -> dict[str, list[Entry]]:
     cleared = set()
     for setting in tally.settings:
         first, second = setting.counts
-        if any(setting.exact) or _are_probabilities(setting):  # these leave no room for a total
-            continue
-        half0, half1 = (0.5 - _SLACK) * sum(first), (0.5 - _SLACK) * sum(second)
+        sum0, sum1 = sum(first), sum(second)
+        if any(setting.exact) or (abs(sum0 - 1) < 0.05 and abs(sum1 - 1) < 0.05):
+            continue  # probabilities leave no room for a total
+        half0, half1 = (0.5 - _SLACK) * sum0, (0.5 - _SLACK) * sum1
         for k, name in enumerate(setting.outcomes):
             if name in cleared:
                 continue
@@ -52,10 +53,6 @@ def _suspects(tally: Tally) -> dict[str, list[Entry]]:
 
 def _is_telling(name: str) -> bool:
     return may_be_total(name) or bool(_STATISTIC.fullmatch(name))
-
-
-def _are_probabilities(setting: Setting) -> bool:
-    return abs(sum(setting.counts[0]) - 1) < 0.05 and abs(sum(setting.counts[1]) - 1) < 0.05
 
 
 def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> bool:

@@ -32,7 +32,7 @@ from .._names import (
     tidy,
 )
 from .._table import TOTALS, Table
-from .._tally import Crosswise, Origin
+from .._tally import LARGEST_MATRIX, Crosswise, Origin
 from ._advice import MATRIX, advice, may_be_counts
 
 Positions = dict[str, int]  # of the columns, by standard name
@@ -40,7 +40,6 @@ Positions = dict[str, int]  # of the columns, by standard name
 _TALLIED = "count|cn?ts|event|shot|click|photon|prob|hz|cps"
 _UNIT = re.compile(rf"(?i)[(\[].*[)\]]|\D*({_TALLIED})\D*|1?/s|[%#]")
 _WORD = re.compile(r"(?i)(?!(na|n/a|nan|null|none|inf|missing|true|false)$)[a-zµ]\D*")
-_LARGEST_MATRIX = 10**6  # cells, in a table that is checked for being transposed
 
 
 def from_columns(grid: Grid, at: int, hypotheses: list[str]) -> Table:
@@ -78,9 +77,11 @@ def from_columns(grid: Grid, at: int, hypotheses: list[str]) -> Table:
     if "setting" not in positions:
         origin.crosswise = _crosswise(header, body, positions, labelled)
 
+    locate = Grid([], sheet=grid.sheet).place  # without the rows, whose memory can then be freed
+
     def place(row: int, name: str) -> str:
         column = positions.get(name, data[name.endswith("1")])
-        return grid.place(lines[row], column, header[column])
+        return locate(lines[row], column, header[column])
 
     origin.place = place
     return Table(columns, values, lines, grid.delimiter, origin)
@@ -277,7 +278,7 @@ def _crosswise(
     header: list[Cell], body: list[Row], positions: Positions, labelled: bool
 ) -> Crosswise | None:
     """All the columns of numbers, and how to read the rows as the states."""
-    if len(header) * len(body) > _LARGEST_MATRIX:
+    if len(header) * len(body) > LARGEST_MATRIX:
         return None
     names = column_of(body, positions["outcome"]) if "outcome" in positions else []
     body = [row for k, row in enumerate(body) if not names or not may_be_total(names[k])]

@@ -12,9 +12,8 @@ import math
 from .._cells import Grid, Row, column_of, trimmed
 from .._names import COUNTS, STATES, Cell, is_number, is_numbering, rough_value, tidy, two_states
 from .._table import Table
-from .._tally import Crosswise, Origin
+from .._tally import LARGEST_MATRIX, Crosswise, Origin
 
-_LARGEST_MATRIX = 10**6  # cells, in a table that is checked for being transposed
 
 
 def from_matrix(grid: Grid, hypotheses: list[str]) -> Table | None:
@@ -88,7 +87,7 @@ def _is_header(cells: list[Cell]) -> bool:
 
 
 def _crosswise(body: list[Row], data: range) -> Crosswise | None:
-    if len(body) * len(data) > _LARGEST_MATRIX:
+    if len(body) * len(data) > LARGEST_MATRIX:
         return None
     numbers = [[*map(rough_value, cells[data.start :])] for _, cells in body]
     numbers = [row for row in numbers if len(row) == len(data) and not any(map(math.isnan, row))]

@@ -27,13 +27,12 @@ from .._names import (
     tidy,
 )
 from .._table import Table
-from .._tally import Crosswise, Origin
+from .._tally import LARGEST_MATRIX, Crosswise, Origin
 from ._advice import MATRIX, may_be_counts
 
 RowsOfStates = tuple[list[int], list[int]]  # the numbers of the grid's rows, for each state
 
 _PYGSTI = re.compile(r"#* *Columns *= *(.*)")
-_LARGEST_MATRIX = 10**6  # cells, in a table that is checked for being transposed
 
 
 def named_rows(grid: Grid, hypotheses: list[str]) -> tuple[int, RowsOfStates]:
@@ -188,7 +187,7 @@ def _crosswise(
 ) -> Crosswise | None:
     """All the rows of numbers, and how to read the columns as the states."""
     data = [i for i in data if not may_be_total(header[i])]
-    if len(rows) * len(data) > _LARGEST_MATRIX:
+    if len(rows) * len(data) > LARGEST_MATRIX:
         return None
     rows = [row for row in rows if not may_be_total(_cell(row, column))]
     numbers = [[rough_value(_cell(row, i)) for i in data] for row in rows]
