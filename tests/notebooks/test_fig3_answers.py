@@ -106,6 +106,13 @@ def test_a_tenth_of_a_degree_beside_the_resonance(nb):
     assert says("fig3", "costs 75.7 copies", "almost 100")
 
 
+def test_a_drag_shows_nearly_the_same_choices(nb):
+    grid, copies, theta = nb.rough_choices(nb.N, nb.pair, EPS, nb.x)
+    _, exact_copies, exact_theta = nb.choices(nb.best["GOAC"], nb.x, 48)
+    assert np.mean(copies == exact_copies) > 0.9 and len(grid) > 40
+    assert np.median(np.abs(theta - exact_theta)) < 1
+
+
 def test_no_angle_wraps_round(nb):
     grid, _, theta = nb.choices(nb.best["GOAC"], nb.x, 800)
     assert (np.diff(theta[grid > 0.999]) > -1).all() and (np.diff(theta[grid < 0.001]) > -1).all()
