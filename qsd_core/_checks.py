@@ -11,15 +11,15 @@ from ._arrays import Floats
 from ._inputs import by_label, has_labels
 
 SMALLEST_EPS = 1e-12
-MOST_COPIES = 2e5
-_LEAST_UNDECIDED = 1e-8  # thresholds any closer together are lost in rounding
+MOST_COPIES = 2e5  # a problem whose lower bound is above this is refused
+_LEAST_UNDECIDED = 1e-8  # the width in q between the thresholds; any less is lost in rounding
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float in [low, high]."""
     if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
         value = value.item()
-    if isinstance(value, int) and value.bit_length() > 1023:  # no float holds it
+    if isinstance(value, int) and value.bit_length() > 1023:  # too large for a float
         value = math.inf
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number; got {value!r:.60}")

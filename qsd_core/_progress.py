@@ -10,7 +10,7 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def report(task: str, done: int = 0, total: int = 0) -> None:
-    """Call this every few milliseconds of work. A `total` of 0 is unknown."""
+    """Tell the listener about a task, every few milliseconds of work. A total of 0 is unknown."""
     if listener := _listener.get():
         listener(task, done, total)
 

@@ -95,7 +95,7 @@ class Measurement:
         self._plane: Plane | None = None
         self._rows: Matrix | None = None
         self._kets: Callable[[], Matrix] | None = None  # builds those kets in the user's basis
-        self._labels: Sequence[Any] = ()  # of the user's basis vectors, from pandas
+        self._labels: Sequence[Any] = ()  # of the rows of a user's elements, from pandas
 
     @cached_property
     def operators(self) -> Matrix | None:
@@ -195,7 +195,7 @@ class MeasurementSet:
 
     @staticmethod
     def from_counts(
-        counts: Mapping[Any, Any], copies: float | Mapping[Any, float] = 1, pseudocount: float = 0.5
+        counts: Any, copies: float | Mapping[Any, float] = 1, pseudocount: float = 0.5
     ) -> MeasurementSet:
         """Estimate the set from calibration counts in memory, as `read_counts` does from a file.
 
@@ -205,10 +205,12 @@ class MeasurementSet:
 
         Parameters
         ----------
-        counts : mapping
-            {setting: (counts0, counts1)}, with the counts under ρ₀ and under ρ₁. Each is a
-            sequence, or a mapping from outcome to count. For a single setting,
-            {state0: mapping, state1: mapping} will do.
+        counts : mapping, sequence or table
+            {setting: (counts0, counts1)}, with the counts under ρ₀ and under ρ₁. For one setting,
+            the two states' counts alone will do: as a dict or a list of two, or as an array with
+            two rows. One state's counts are a sequence, a mapping (a Counter, Qiskit's Counts, a
+            pandas Series), a Qiskit BitArray or sampler result, or a Cirq Result. A Qiskit Result
+            of two circuits and a pandas DataFrame are accepted too.
         copies : float or mapping, default 1
             What one use costs, in copies: one number, or one for each setting.
         pseudocount : float, default 0.5
@@ -217,13 +219,15 @@ class MeasurementSet:
         Returns
         -------
         MeasurementSet
-            One setting for each key. Each keeps its `counts`, which `resample` needs.
+            Each setting keeps its `counts`, which `resample` needs. Print the set's `reading` to
+            see how the counts were understood.
 
         Raises
         ------
         ValueError
-            If a count is negative or no number, if a state has no counts, or if the two states'
-            outcomes cannot be matched.
+            If a count is negative or no number, if a state has no counts, if the two states'
+            outcomes cannot be matched, or if these are raw shots and not counts. Where one line
+            would convert the input, the message shows it.
 
         Examples
         --------
@@ -273,7 +277,7 @@ def counted(
 
 def with_elements(m: Measurement, plane: Plane, elements: Matrix) -> Measurement:
     """Give a measurement its POVM elements, written on copies of the plane."""
-    m._elements, m._plane, m._labels = elements, plane, plane.labels
+    m._elements, m._plane = elements, plane
     return m
 
 

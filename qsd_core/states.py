@@ -6,6 +6,7 @@ from math import cos, pi, sin
 from typing import Any
 
 import numpy as np
+from scipy.linalg import qr
 
 from ._arrays import Floats, Matrix
 from ._checks import number
@@ -253,9 +254,7 @@ def positive_part(name: str, matrix: Matrix, advice: str = "") -> Matrix:
         )
     skew = np.abs(matrix - matrix.conj().T).max()
     if skew > _HERMITIAN_NOISE:
-        raise ValueError(
-            f"{name} must be Hermitian; it differs from its adjoint by {skew:.3g}{advice}"
-        )
+        raise ValueError(f"{name} must be Hermitian; it misses its adjoint by {skew:.3g}{advice}")
     # A matrix that was computed in single precision has eigenvalues of about 1e-7 in place of 0,
     # unless it is diagonal. A pure state would then pass for a mixed one. We know such a matrix by
     # its entries, which single precision holds exactly.
@@ -291,16 +290,10 @@ def checked_state(name: str, state: Any, basis: Sequence[Any] = ()) -> Matrix:
     return rho / trace
 
 
-def density_matrix(name: str, state: Any) -> Matrix:
-    """Return the density matrix of a ket or of a matrix."""
-    return _as_matrix(checked_state(name, state))
-
-
 def _as_matrix(state: Matrix) -> Matrix:
     """Return |ψ⟩⟨ψ|/⟨ψ|ψ⟩ for a ket, and a matrix as it is."""
     if state.ndim == 2:
         return state
-    require_room("the density matrix of this ket", len(state) ** 2)
     rho = np.outer(state, state.conj())
     return rho / np.trace(rho).real
 
@@ -308,16 +301,9 @@ def _as_matrix(state: Matrix) -> Matrix:
 def _plane_of_kets(kets: list[Matrix]) -> tuple[Matrix, list[Matrix]]:
     """Return two orthonormal columns that span two kets, and the kets in that basis.
 
-    This is the Gram–Schmidt process, with phases that make the kets (1, 0) and (cos x, sin x). It
-    works in place, because a ket can fill a good part of the memory.
+    A QR decomposition finds them. It works in place, because a ket can fill much of the memory.
+    Phases on the columns then make the kets (1, 0) and (cos x, sin x), up to their lengths.
     """
-    rows = np.array(kets)
-    first, second = rows
-    first /= np.linalg.norm(first)
-    along = np.vdot(first, second)
-    second -= along * first
-    second -= np.vdot(first, second) * first  # what rounding left, which matters for close kets
-    across = np.linalg.norm(second)
-    phase = along / abs(along) if along else 1
-    second /= phase * (across or 1)
-    return rows.T, [np.array([1.0, 0.0]), np.array([abs(along), across])]
+    span, R = qr(np.array(kets).T, overwrite_a=True, mode="economic", check_finite=False)
+    span *= np.real_if_close(np.exp(1j * np.angle(R[:, 1])))
+    return span, list(np.abs(R).T)

@@ -1,8 +1,8 @@
 """The laboratory: the photonic set-up, its calibration, and what a strategy does on it.
 
 `_optics` is the ideal set-up, `_device` adds imperfections, and `_settings` names what it measures.
-`_dynamics` puts a strategy on a device. `_trials` samples its runs, and `_evaluation` computes
-their distribution (with `_gridded`).
+`_dynamics` puts a strategy on a device. `_trials` samples its runs at random. `_evaluation`
+computes their distribution, with `_gridded` for those that are too many to follow one by one.
 """
 
 from typing import TYPE_CHECKING

@@ -18,16 +18,40 @@ _PLATES, _COUNTS = 0, 1  # the seed's two random streams
 
 @dataclass(frozen=True)
 class Device:
-    """The set-up of Fig. 2(a), sending the states of `mixture_pair(s, x)`.
+    """A simulation of the set-up in Fig. 2(a), which sends the states of `mixture_pair(s, x)`.
 
-    - `visibility`: the contrast of each of the two interferences between paths.
-    - `plate_error`: the standard deviation, in radians, of each plate's fixed misalignment.
-    - `efficiencies`: the chance that D1 … D4 register a photon.
-    - `background`: false clicks of each detector, per photon sent.
-    - `photons`: how many are sent for each setting and hypothesis in a calibration.
-    - `seed`: fixes the misalignments and the counts.
+    The imperfections and their defaults are our choices, and not the authors'. Only a photon that
+    clicks counts as a copy. Unequal efficiencies therefore post-select, which can make a strategy
+    seem better than any real measurement (docs/device.md).
 
-    Only clicks count as copies, so unequal efficiencies post-select (docs/device.md).
+    Parameters
+    ----------
+    s : float, default 0.05
+        The probability that the source sends the other state's ket.
+    x : float, default π/12
+        The angle between the two kets, in radians.
+    visibility : float, default 0.998
+        The contrast of each of the two interferences between paths.
+    plate_error : float, default 0.1° in radians
+        The standard deviation of each plate's fixed misalignment, in radians.
+    efficiencies : four floats, default 0.6 each
+        The probabilities that D1 … D4 register a photon that arrives.
+    background : float, default 1e-5
+        The false clicks of each detector, per photon sent.
+    photons : int, default 1,000,000
+        How many are sent for each setting and each state in a calibration.
+    seed : int, default 0
+        It fixes the misalignments and the counts.
+
+    Raises
+    ------
+    ValueError
+        If a number is out of range.
+
+    Examples
+    --------
+    >>> Device(s=0.1, visibility=0.99)
+    Device(s=0.1, visibility=0.99)
     """
 
     s: float = 0.05
@@ -52,8 +76,37 @@ class Device:
         object.__setattr__(self, "photons", _checks.whole("photons", self.photons, 1, 1e15))
         object.__setattr__(self, "seed", _checks.whole("seed", self.seed, 0))
 
+    def __repr__(self) -> str:
+        changed = (f"{k}={v}" for k, v in vars(self).items() if k == "s" or v != getattr(Device, k))
+        return f"Device({', '.join(changed)})"
+
     def probabilities(self, measurement: Measurement) -> tuple[Floats, Floats]:
-        """What really happens when the plates are set for a local or collective measurement."""
+        """Return what really happens when the plates are set for a measurement of Eq. 5.
+
+        Parameters
+        ----------
+        measurement : Measurement
+            One whose label is like "local 45" or "collective 16.25", as those of `goac`, `gofl` and
+            `theta_family` are.
+
+        Returns
+        -------
+        p0, p1 : ndarray
+            The share of the clicks that each detector gets, under ρ₀ and under ρ₁.
+
+        Raises
+        ------
+        ValueError
+            If the set-up cannot make that measurement.
+
+        Examples
+        --------
+        >>> from qsd_core import experiment, mixture_pair
+        >>> ideal = experiment.theta_family(mixture_pair(0.05))["local 45"]
+        >>> p0, p1 = Device().probabilities(ideal)
+        >>> bool(0 < abs(p0 - ideal.p0).max() < 0.02)
+        True
+        """
         setting = family_setting(measurement)
         if setting is None:
             raise ValueError(
@@ -66,7 +119,23 @@ class Device:
         return p0, p1
 
     def calibrate(self, local: bool = True) -> MeasurementSet:
-        """Simulated counts for the settings of `theta_family`, as `read_counts` would give them."""
+        """Simulate the counts of every setting in `theta_family`, and estimate the measurements.
+
+        Parameters
+        ----------
+        local : bool, default True
+            Whether to include the one-copy settings beside the two-copy ones.
+
+        Returns
+        -------
+        MeasurementSet
+            What `read_counts` would make of those counts.
+
+        Examples
+        --------
+        >>> Device().calibrate(local=False)["collective 16.25"].counts.shape
+        (2, 4)
+        """
         rng = np.random.default_rng([self.seed, _COUNTS, round(1e9 * self.s)])
         measurements = []
         for copies, angles in family_angles(local).items():
@@ -76,7 +145,7 @@ class Device:
         return MeasurementSet(measurements)
 
     def _counts(self, copies: int, theta: Floats, rng: np.random.Generator) -> Floats:
-        """Clicks [θ, hypothesis, detector]. Each photon is a random product state (§5.1)."""
+        """Draw clicks [θ, state, detector]. Each photon is sent in a random product ket (§5.1)."""
         sent = rng.multinomial(self.photons, self._mixing(copies), (len(theta), 2))
         clicks = self._clicks(copies, theta)[:, None]
         lost = 1 - clicks.sum(axis=-1, keepdims=True)
@@ -85,19 +154,19 @@ class Device:
         return registered + rng.poisson(self.background * self.photons, registered.shape)
 
     def _mixing(self, copies: int) -> Floats:
-        """The probability [hypothesis, product state] of sending each product of φ₀ and φ₁."""
+        """Return the probability [state, product ket] of sending each product of φ₀ and φ₁."""
         one = np.array([[1 - self.s, self.s], [self.s, 1 - self.s]])
         return one if copies == 1 else np.array([np.kron(row, row) for row in one])
 
     def _clicks(self, copies: int, theta: Floats) -> Floats:
-        """The chance [θ, product state, detector] that a photon is registered."""
+        """Return the probability [θ, product ket, detector] that a photon is registered."""
         kets = np.array(list(product([0, self.x], repeat=copies))).T
         meant = plate_angles(tuple(kets), theta[:, None])
         errors = np.random.default_rng([self.seed, _PLATES]).normal(0, self.plate_error, len(meant))
         angles = {plate: meant[plate] + error for plate, error in zip(meant, errors, strict=True)}
 
-        # Lost contrast is a random sign between the paths −1 and +1, where they are about to meet.
-        # That happens twice, and each time adds an axis [sign kept, sign flipped] to the state.
+        # We model lost contrast as a random sign on path +1, just before it meets path −1. The
+        # paths meet twice. Each time, the state gets a new axis: sign kept, or sign flipped.
         signs: Matrix = np.ones((2, 1, 1, *SOURCE.shape))
         signs[1, ..., CENTRE + 1, :] = -1
         chances = np.array([1 + self.visibility, 1 - self.visibility]) / 2

@@ -9,7 +9,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -116,7 +116,7 @@ def _true_probabilities(device: AnyDevice) -> Callable[[Measurement], ArrayLike]
     if isinstance(device, MeasurementSet):
         return partial(_from_calibration, device)
     if isinstance(device, StatePair):
-        return _StatesSent(device).probabilities
+        return partial(_from_states, device, cache(partial(_states_in_plane, device)))
     if not hasattr(device, "probabilities"):
         raise ValueError(
             f"device must be a MeasurementSet, StatePair or Device; got {type(device)}"
@@ -124,50 +124,43 @@ def _true_probabilities(device: AnyDevice) -> Callable[[Measurement], ArrayLike]
     return device.probabilities
 
 
-class _StatesSent:
-    """Perfect measurements, made on other states than those that the strategy assumes."""
+def _from_states(
+    sent: StatePair, in_plane: Callable[[Plane], list[Matrix]], m: Measurement
+) -> Floats:
+    """Apply Born's rule to the states that are really sent.
 
-    def __init__(self, pair: StatePair) -> None:
-        self._pair = pair
-        self._seen: dict[Plane | None, list[Matrix]] = {}  # a strategy's settings share one plane
+    A solver's measurement is written in the plane of the states that it assumed. Whatever lies
+    outside that plane gives its last outcome.
+    """
+    if m._elements is None:
+        raise ValueError(f"{m.label!r} has no operators that fit the device's states")
+    if m._plane is None:
+        order = _order(sent, round(len(m._elements[0]) ** (1 / m.copies)), m._labels)
+        states = [rho[order][:, order] for rho in (sent.rho0, sent.rho1)]
+    else:
+        states = in_plane(m._plane)
+    p = born(states, m._elements, int(m.copies))
+    outside = 1 - p.sum(axis=1)
+    p[:, -1] += outside * (outside > _LEAST_OUTSIDE)
+    return p
 
-    def probabilities(self, m: Measurement) -> Floats:
-        """Apply Born's rule. What lies outside the measurement's plane gives its last outcome."""
-        plane, dimension = m._plane, self._pair.dimension
-        if plane is None:
-            elements = m.operators
-            fits = elements is not None and len(elements[0]) == dimension**m.copies
-        else:
-            elements, fits = m._elements, len(plane.basis) == dimension
-        if elements is None or not fits:
-            raise ValueError(f"{m.label!r} has no operators that fit the device's states")
-        if plane is None or plane not in self._seen:
-            self._seen[plane] = self._in_basis_of(m)
-        p = born(self._seen[plane], elements, int(m.copies))
-        outside = 1 - p.sum(axis=1)
-        p[:, -1] += outside * (outside > _LEAST_OUTSIDE)
-        return p
 
-    def _in_basis_of(self, m: Measurement) -> list[Matrix]:
-        """Return the two density matrices in the basis in which the elements of `m` are written."""
-        pair, order = self._pair, self._order(m._labels)
-        if m._plane is None:
-            return [rho[order][:, order] for rho in (pair.rho0, pair.rho1)]
-        if pair._span is None:
-            change = m._plane.basis.conj().T @ np.eye(pair.dimension)[order]
-        else:  # four inner products, and no matrix of the full size
-            span = pair._span[order]
-            change = np.array([[np.vdot(u, v) for v in span.T] for u in m._plane.basis.T])
-        return [change @ rho @ change.conj().T for rho in pair._compact]
+def _states_in_plane(sent: StatePair, plane: Plane) -> list[Matrix]:
+    """Return the part of each state that lies in the plane, as a 2×2 matrix in its basis."""
+    order = _order(sent, len(plane.basis), plane.labels)
+    span = np.eye(sent.dimension) if sent._span is None else sent._span
+    change = np.array([[np.vdot(u, v) for v in span[order].T] for u in plane.basis.T])
+    return [change @ rho @ change.conj().T for rho in sent._compact]
 
-    def _order(self, labels: Sequence[Any]) -> slice | list[int]:
-        """Return the index that puts the device's basis vectors in the order of these labels."""
-        position = {label: i for i, label in enumerate(self._pair._labels)}
-        if not labels or not position:
-            return slice(None)
-        if {*labels} != {*position}:
-            raise ValueError(f"the device's states must have the labels {labels!r:.80}")
-        return [position[label] for label in labels]
+
+def _order(sent: StatePair, dimension: int, labels: Sequence[Any]) -> slice | list[int]:
+    """Check that the states fit a measurement. Return the index that gives them its order."""
+    if sent.dimension != dimension:
+        raise ValueError(f"the strategy has no operators that fit dimension {sent.dimension}")
+    position = {label: i for i, label in enumerate(sent._labels)}
+    if labels and position and {*labels} != {*position}:
+        raise ValueError(f"the device's states must have the labels {labels!r:.80}")
+    return [position[label] for label in labels] if labels and position else slice(None)
 
 
 def _from_calibration(device: MeasurementSet, m: Measurement) -> Floats:

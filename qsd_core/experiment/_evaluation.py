@@ -184,7 +184,8 @@ def _follow_to_the_end(dynamics: Dynamics, cap: float) -> Groups:
     # We drop the last runs once they are too unlikely to move the mean. With a cap they may err
     # often, and so must be unlikely even beside an ε of 1e-12.
     negligible = 1e-10 if cap == np.inf else 1e-18
-    long = min(dynamics.steps, cap / dynamics.policy.copies.min()) > _LONG_RUN
+    steps_to_cap = cap / dynamics.policy.copies.min()
+    long = min(dynamics.steps, steps_to_cap) > _LONG_RUN
     policy, outcomes = dynamics.policy, dynamics.p.shape[2]
     ended: list[Groups] = []
 
@@ -195,9 +196,11 @@ def _follow_to_the_end(dynamics: Dynamics, cap: float) -> Groups:
         ended.append(runs[~going])
         return runs[going]
 
-    # First exactly. That would not finish long runs, so they get only enough for the early ends.
+    # First exactly. That cannot finish long runs, unless a cap ends them. So they get only a small
+    # budget, which is enough for those that end early.
+    budget = _MOST_WORK / 30 if long and steps_to_cap * _OVERHEAD > _MOST_WORK else _MOST_WORK
     runs, unlikely, work = unfinished(_at_start(dynamics)), [], 0
-    while runs.chance.sum() > negligible and work < _MOST_WORK / (30 if long else 1):
+    while runs.chance.sum() > negligible and work < budget:
         _progress.report("evaluating")
         work += _OVERHEAD + outcomes * len(runs.L)
         runs = unfinished(_measure_once(dynamics, runs))

@@ -1,8 +1,11 @@
 """The set-up of Fig. 2(a) and supplement §5, element by element.
 
-A photon's state is an array of amplitudes [path + 3, polarization], with 0 ≡ V and 1 ≡ H. The
-first copy is the path (−1 or +1), and the second the polarization. The paper's table of plate
-angles is an image that we lack, so the angles here are derived from the coins of Fig. S3.
+One photon carries both copies. The first copy is its path (−1 or +1), and the second its
+polarization. Its state is an array of amplitudes [path + 3, polarization], with 0 ≡ V and 1 ≡ H.
+
+The paper gives its plate angles in an image that we lack. Ours are derived from the *coins* of
+Fig. S3, which are the operations on the polarization in each step of the quantum walk.
+docs/device.md says where this reconstruction differs from the paper's text.
 """
 
 from collections.abc import Iterable, Mapping
@@ -14,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._arrays import Floats, Matrix
-from ..states import as_array
+from .._inputs import as_array
 
 CENTRE = 3  # the index of path 0: paths run from −3 to +3
 SOURCE = np.outer(np.arange(-CENTRE, CENTRE + 1) == 0, [1.0, 0.0])  # a V photon in path 0
@@ -32,8 +35,8 @@ class Element:
     coin: str = ""
 
     def apply(self, state: Matrix, angles: Mapping[str, ArrayLike]) -> Matrix:
-        """The state behind the element. Leading axes are broadcast against the plate's angle."""
-        if not self.paths:  # V moves to the path below in number, and H to the one above
+        """Return the state behind the element. Its leading axes broadcast against the angle."""
+        if not self.paths:  # a beam displacer lowers the path of V by 1, and raises that of H
             moved = np.zeros_like(state)
             moved[..., :-1, 0], moved[..., 1:, 1] = state[..., 1:, 0], state[..., :-1, 1]
             return moved
@@ -62,10 +65,31 @@ DETECTORS = {"D1": -3, "D2": -1, "D3": 1, "D4": 3}
 
 
 def plate_angles(kets: tuple[ArrayLike, ...], theta: ArrayLike) -> dict[str, Floats]:
-    """The angles of H1 … H9 that prepare one or two kets, given by angle, and measure at θ.
+    """Return the angles of the half-wave plates H1 … H9 for one state and one measurement.
 
-    With two kets, D1 … D4 detect ψ₁ … ψ₄. With one, D1 and D2 detect φ₁ and φ₂.
+    H1 to H3 prepare the state. With two copies, the detectors D1 … D4 then register ψ₁ … ψ₄ of Eq.
+    5. With one copy, D1 and D2 register φ₁ and φ₂. These angles are our reconstruction
+    (docs/device.md).
 
+    Parameters
+    ----------
+    kets : tuple of one or two floats or arrays
+        For each copy, the angle α of its ket cos α |0⟩ + sin α |1⟩, in radians.
+    theta : float or array_like
+        The angle θ of the measurement, in radians.
+
+    Returns
+    -------
+    dict
+        Each plate's angle in radians, by its name.
+
+    Raises
+    ------
+    ValueError
+        If there are not one or two kets.
+
+    Examples
+    --------
     >>> angles = plate_angles((pi / 12, pi / 12), 0)
     >>> [round(float(np.degrees(angles[name])), 1) for name in ("H1", "H2", "H3")]
     [7.5, 7.5, 52.5]
@@ -82,16 +106,42 @@ def plate_angles(kets: tuple[ArrayLike, ...], theta: ArrayLike) -> dict[str, Flo
 
 
 def through(elements: Iterable[Element], state: Matrix, angles: Mapping[str, ArrayLike]) -> Matrix:
-    """The state behind these elements."""
+    """Return the state behind these elements."""
     for element in elements:
         state = element.apply(state, angles)
     return state
 
 
 def walk(psi: ArrayLike, theta: float) -> Matrix:
-    """Amplitudes [step, path + 3, polarization] before the walk and after each of its four steps.
+    """Follow a two-copy ket through the four steps of the quantum walk in Fig. S3.
 
-    `psi` is a two-copy ket, in the order |00⟩, |01⟩, |10⟩, |11⟩.
+    The walk makes the measurement of Eq. 5. At its end, the photon is in the path of detector Dₖ
+    with the probability |⟨ψₖ|ψ⟩|².
+
+    Parameters
+    ----------
+    psi : array_like
+        The ket's four amplitudes, in the order |00⟩, |01⟩, |10⟩, |11⟩.
+    theta : float
+        The angle θ of the measurement, in radians.
+
+    Returns
+    -------
+    ndarray
+        Amplitudes [step, path + 3, polarization], before the walk and after each of its steps. The
+        paths run from −3 to 3, and the polarizations are V and H.
+
+    Raises
+    ------
+    ValueError
+        If psi is not four finite numbers, or theta is not one.
+
+    Examples
+    --------
+    >>> singlet = np.array([0, 1, -1, 0]) / 2**0.5
+    >>> in_path = (walk(singlet, 0.3)[-1] ** 2).sum(axis=1)
+    >>> print(in_path[3 + DETECTORS["D3"]].round(6))
+    1.0
     """
     psi = as_array("psi", psi)
     if psi.size != 4:

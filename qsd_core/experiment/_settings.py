@@ -26,14 +26,14 @@ _NAME = rf"(?P<kind>local|collective)[\s_]*(?P<theta>{_NUMBER})\s*°?(\s+s\s*=\s
 
 
 def family_angles(local: bool) -> dict[int, dict[str, float]]:
-    """Each setting's θ, by copies and name: −5° to 20° on two copies, and 0° to 90° on one."""
+    """Return each setting's θ, by copies and name: −5° to 20° on two, and 0° to 90° on one."""
     two = {f"collective {d:g}": radians(d) for d in np.arange(-5, 20 + _STEP, _STEP)}
     one = {f"local {d:g}": radians(d) for d in np.arange(0, 90, _STEP)}
     return {2: two, 1: one} if local else {2: two}
 
 
 def family_setting(measurement: Measurement) -> tuple[int, float] | None:
-    """The copies and θ that a measurement's name stands for, if it is such a name."""
+    """Return the copies and θ that a measurement's name stands for; None for any other name."""
     name = _parsed(measurement)
     if name is None:
         return None
@@ -47,7 +47,35 @@ def family_setting(measurement: Measurement) -> tuple[int, float] | None:
 
 
 def theta_family(pair: StatePair, local: bool = True) -> MeasurementSet:
-    """The ideal measurements of Eq. 5 in steps of 0.25°, with or without the one-copy ones."""
+    """Return the ideal measurements of Eq. 5, at the angles that the experiment can set.
+
+    These are the two-copy basis {ψ₁ … ψ₄} from −5° to 20°, and the one-copy basis {φ₁, φ₂} from 0°
+    to 89.75°, both in steps of 0.25°.
+
+    Parameters
+    ----------
+    pair : StatePair
+        Two qubit states, or two pure states of any dimension.
+    local : bool, default True
+        Whether to include the one-copy settings.
+
+    Returns
+    -------
+    MeasurementSet
+        Its labels are like "collective 16.25" and "local 45", with θ in degrees. Its outcomes are
+        named after the detectors.
+
+    Raises
+    ------
+    ValueError
+        If the states are neither qubits nor both pure.
+
+    Examples
+    --------
+    >>> from qsd_core import mixture_pair
+    >>> theta_family(mixture_pair(0.05))["collective 16.25"].outcomes
+    ('D1', 'D2', 'D3', 'D4')
+    """
     plane, measurements = Plane(pair), []
     for copies, angles in family_angles(local).items():
         for label, theta in angles.items():
@@ -58,7 +86,32 @@ def theta_family(pair: StatePair, local: bool = True) -> MeasurementSet:
 
 
 def by_mixture(measurements: MeasurementSet, s: float) -> dict[float, MeasurementSet]:
-    """The settings of each mixture, by its s. Those that name no s are taken to be at this one."""
+    """Split a calibration that covers several mixtures s, as that of Fig. 2(c) does.
+
+    Parameters
+    ----------
+    measurements : MeasurementSet
+        A label like "collective 3 s=0.1" says to which mixture its setting belongs.
+    s : float
+        The mixture of the settings whose labels name none.
+
+    Returns
+    -------
+    dict
+        A MeasurementSet for each s, in rising order.
+
+    Raises
+    ------
+    ValueError
+        If an s is not in [0, 1].
+
+    Examples
+    --------
+    >>> labels = "local 3", "local 3 s=0.1"
+    >>> both = MeasurementSet(Measurement(1, [0.9, 0.1], [0.2, 0.8], label) for label in labels)
+    >>> list(by_mixture(both, 0.05))
+    [0.05, 0.1]
+    """
     groups = defaultdict(list)
     for m in measurements:
         name = _parsed(m)
@@ -68,9 +121,34 @@ def by_mixture(measurements: MeasurementSet, s: float) -> dict[float, Measuremen
 
 
 def collective_sweep(measurements: MeasurementSet) -> tuple[Floats, Floats, Floats]:
-    """θ, P[θ, i, k] and its standard deviation, for the collective settings (Fig. 2(b)).
+    """Return the outcome probabilities of the two-copy settings against θ, as in Fig. 2(b).
 
-    The outcomes k are in the alphabetical order of their names.
+    Parameters
+    ----------
+    measurements : MeasurementSet
+        Only its settings with a label like "collective 16.25" are used.
+
+    Returns
+    -------
+    theta : ndarray
+        The angles, in radians and in rising order.
+    P : ndarray
+        The probabilities [θ, state, outcome]. The outcomes are in the alphabetical order of their
+        names.
+    deviation : ndarray
+        The standard deviation of each, from the finite counts. It is 0 for exact probabilities.
+
+    Raises
+    ------
+    ValueError
+        If no setting has such a label, or one that has is not on two copies with four outcomes.
+
+    Examples
+    --------
+    >>> from qsd_core import mixture_pair
+    >>> theta, P, deviation = collective_sweep(theta_family(mixture_pair(0.05)))
+    >>> P.shape
+    (101, 2, 4)
     """
     rows = []
     for m in measurements:
@@ -86,7 +164,38 @@ def collective_sweep(measurements: MeasurementSet) -> tuple[Floats, Floats, Floa
 
 
 def measured_eta(measurements: MeasurementSet, q: float = 0.5) -> tuple[float, float]:
-    """η of Eq. 4 over a finite set, and its standard deviation from the finite counts."""
+    """Return η = q/E₀ + (1 − q)/E₁ of Eq. 4 for a finite set, as in the points of Fig. 2(c).
+
+    E₀ is the largest Σₖ p₀ₖ ln(p₀ₖ/p₁ₖ) per copy among the settings. E₁ is the same with the two
+    states exchanged, and may come from another setting.
+
+    Parameters
+    ----------
+    measurements : MeasurementSet
+        The settings to choose from.
+    q : float, default 0.5
+        The prior probability of ρ₀.
+
+    Returns
+    -------
+    eta : float
+        In copies.
+    deviation : float
+        Its standard deviation from the finite counts of those two settings, to first order. It is 0
+        for exact probabilities.
+
+    Raises
+    ------
+    ValueError
+        If q is not in [0, 1].
+
+    Examples
+    --------
+    >>> from qsd_core import mixture_pair
+    >>> eta, deviation = measured_eta(theta_family(mixture_pair(0.05)))
+    >>> round(eta, 3), deviation
+    (5.947, 0.0)
+    """
     q = _checks.prior(q)
     E = np.array([np.array(rates(m.p0, m.p1)) / m.copies for m in measurements])
     eta, slopes = 0.0, defaultdict[Measurement, Floats | float](float)  # −∂η/∂p[hypothesis, k]
@@ -102,7 +211,7 @@ def measured_eta(measurements: MeasurementSet, q: float = 0.5) -> tuple[float, f
 
 
 def _counting_variance(m: Measurement, slope: Floats | float) -> float:
-    """The variance of Σ slope·p from the multinomial noise of the setting's counts."""
+    """Return the variance of Σ slope × p that the multinomial noise of the counts causes."""
     p = np.array([m.p0, m.p1])
     per_click = (p * slope**2).sum(axis=1) - (p * slope).sum(axis=1) ** 2
     return float((per_click / _clicks(m)).sum())

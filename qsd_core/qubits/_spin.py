@@ -1,7 +1,8 @@
-"""ρ^⊗n of a qubit, split by total spin (Schur–Weyl duality).
+"""The state of n qubits, ρ^⊗n, split into blocks by total spin (Schur–Weyl duality).
 
-Block k has dimension n − 2k + 1 and holds det(ρ)ᵏ times the symmetric power n − 2k of ρ. For two
-copies these are the triplet and the singlet. Only a POVM's diagonal blocks affect probabilities.
+For two copies the blocks are the triplet and the singlet. In general, block k has k singlets and
+n − 2k qubits in a symmetric state. Its dimension is n − 2k + 1, and it may occur several times.
+Since ρ^⊗n has nothing outside these blocks, a POVM on it can be searched block by block.
 """
 
 from functools import reduce
@@ -13,13 +14,13 @@ from .._arrays import Floats
 
 
 def symmetric_basis(n: int) -> Floats:
-    """Rows that span the symmetric subspace of n qubits, by number of ones."""
+    """Return rows that span the symmetric states of n qubits. Row k has k qubits in |1⟩."""
     ones = np.array([index.bit_count() for index in range(2**n)])
     return np.array([(ones == k) / np.sqrt(comb(n, k)) for k in range(n + 1)])
 
 
 def spin_blocks(matrix: Floats, n: int) -> list[Floats]:
-    """The blocks of matrix^⊗n, once each."""
+    """Return the blocks of matrix^⊗n, once each. Each singlet gives a factor det(matrix)."""
     det = matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0]
     blocks = []
     for k in range(n // 2 + 1):
@@ -30,7 +31,7 @@ def spin_blocks(matrix: Floats, n: int) -> list[Floats]:
 
 
 def spin_embeddings(n: int) -> list[Floats]:
-    """For two or three qubits: rows that span each block, shaped (repeats, block size, 2ⁿ)."""
+    """Return rows that span each block of two or three qubits, as [repeat, row, 2ⁿ entries]."""
     singlet = np.array([[0, 1, -1, 0]]) / np.sqrt(2)
     rest = np.eye(2 ** (n - 2))
     repeats = [np.kron(singlet, rest)]

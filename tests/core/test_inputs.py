@@ -62,8 +62,10 @@ def test_counts_in_memory():
     both = dict.fromkeys(["Z", 45], np.array([[900, 57.99999999999999], [100, 900]]))
     Z, other = MeasurementSet.from_counts(both, copies={45: 2, "Z": 0.5}, pseudocount=0)
     assert (Z.copies, other.copies, other.label, Z.counts[0, 1], Z.p1[0]) == (0.5, 2, "45", 58, 0.1)
-    with pytest.warns(UserWarning, match="share no outcome"):
+    with pytest.warns(UserWarning), pytest.raises(ValueError, match="spelt in two ways"):
         one({"0x0": 900, "0x3": 900}, {"00": 900, "11": 900})
+    with pytest.warns(UserWarning, match="share no outcome"):
+        one({"a": 900, "b": 900}, {"c": 900, "d": 900})
     with pytest.warns(UserWarning, match="exact probabilities"):
         assert one({"0": 0.9, "1": 0.1}, {"1": 1.0})[0].p1.tolist() == [0, 1]
 
@@ -71,8 +73,6 @@ def test_counts_in_memory():
 @pytest.mark.parametrize(
     ("counts", "cause"),
     [
-        ([[9, 1], [1, 9]], "setting"),
-        ({"H": (970, 80), "V": (30, 920)}, "sequences or mappings"),
         ({"Z": {"dark": [9, 1], "bright": [1, 9]}}, "pair"),
         ({"Z": np.histogram([1, 2, 3])}, "same outcomes"),
         ({"Z": ({"H": 9, "V": 1}, [1, 9])}, "same outcomes"),
@@ -89,6 +89,23 @@ def test_counts_in_memory():
 def test_bad_counts_name_the_cause(counts, cause):
     with pytest.raises(ValueError, match=cause):
         MeasurementSet.from_counts(counts)
+
+
+def test_two_lists_are_two_states_unless_they_look_transposed():
+    assert MeasurementSet.from_counts([[90, 10], [20, 80]], pseudocount=0)[0].p1[0] == 0.2
+    with pytest.warns(UserWarning, match="transposed"):
+        MeasurementSet.from_counts({"H": (970, 80), "V": (30, 920)})
+
+
+def test_unlabelled_measurements_are_numbered():
+    given = [qsd.Measurement(1, [p, 1 - p], [0.2, 0.8]) for p in (0.6, 0.9)]
+    numbered = MeasurementSet(given)
+    assert [m.label for m in numbered] == ["0", "1"] and given[1].label == ""
+    assert qsd.goa(numbered, 1e-3).measurement(0.5) is numbered["1"]
+    assert qsd.evaluate(qsd.goa(numbered, 1e-3), 0.5, MeasurementSet(given)).error_rate < 1e-3
+    assert [m.label for m in MeasurementSet([numbered["1"], given[0]])] == ["1", "#1"]
+    with pytest.raises(ValueError, match="repeated"):
+        MeasurementSet([numbered["1"]] * 2)
 
 
 def test_series_are_matched_by_label(pd):

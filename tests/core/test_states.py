@@ -42,6 +42,24 @@ def test_bad_states_name_the_cause(state, cause):
         qsd.StatePair(state, [1, 0])
 
 
+def test_the_line_that_repairs_a_state_from_tomography_works():
+    rho = [[1.001, 0.015 + 0.01j], [0.015 - 0.01j, -0.001]]
+    with pytest.raises(ValueError, match="falsely pure") as refusal:
+        qsd.StatePair(rho, PLUS)
+    line = str(refusal.value).splitlines()[1].strip()
+
+    def repaired(line):
+        exec(line, names := {"np": np, "rho": rho})
+        return qsd.StatePair(names["rho"], FIG3.rho1)
+
+    pure, safer = repaired(line), repaired(line.replace("clip(0)", "clip(0.01)"))
+    assert np.abs(pure.rho0 - rho).max() < 0.002
+    # Both halves of the warning: if the state is in fact a little mixed, the promise is broken.
+    strategy = qsd.goal(pure, 1e-4, 0.02)
+    assert strategy.copies(0.5) < 0.8 * qsd.goal(safer, 1e-4, 0.02).copies(0.5)
+    assert qsd.evaluate(strategy, 0.5, safer).error_rate > 1e-3
+
+
 def test_the_papers_pairs():
     pure, x = qsd.pure_pair(0.7), np.pi / 12
     assert np.trace(pure.rho0 @ pure.rho1) == pytest.approx(np.cos(0.7) ** 2)

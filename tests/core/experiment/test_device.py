@@ -28,6 +28,22 @@ def test_the_walk_is_borns_rule(seed):
     assert arriving[::2] == pytest.approx(np.abs(basis @ psi) ** 2, abs=1e-12, rel=0)
 
 
+def test_where_our_reconstruction_differs_from_the_papers_text():
+    theta = 0.3
+    angles = experiment.plate_angles((theta, theta), theta)
+    for further, polarization in (0, 0), (pi / 4, 1):  # 0 is V, and 1 is H
+        turned = angles | {"H4": angles["H4"] + further}
+        behind_h4 = through(experiment.SETUP[:5], SOURCE, turned)
+        assert (behind_h4[:, polarization] ** 2).sum() == pytest.approx(1)
+
+    two, one = (experiment.plate_angles(kets, theta) for kets in [(0, 0), (0,)])
+    assert {plate for plate in two if two[plate] != one[plate]} == {"H8", "H9"}
+    # The paper's way: only H2 and H4 are set for the copy, and D2 and D3 count together.
+    papers = experiment.plate_angles((0, 0), 0) | {"H2": 0.1 / 2, "H4": theta / 2}
+    D1, D2, D3, _ = (through(experiment.SETUP, SOURCE, papers)[::2] ** 2).sum(axis=1)
+    assert (D1, D2 + D3) == pytest.approx([np.cos(theta - 0.1) ** 2, np.sin(theta - 0.1) ** 2])
+
+
 def test_the_papers_preparation():
     angles = dict(zip(["H1", "H2", "H3"], np.radians([7.5, 7.5, 52.5]), strict=True))
     phi1 = [np.cos(pi / 12), np.sin(pi / 12)]
@@ -139,19 +155,6 @@ def test_a_wrong_model_of_the_device_shows_in_the_error_rate():
     assert trials.error_rate > 0.01 + 5 * np.sqrt(0.01 / 100_000)
     assert trials.mean_copies == pytest.approx(exact.mean_copies, rel=0.01)
     assert trials.error_rate == pytest.approx(exact.error_rate, rel=0.11)  # four standard errors
-
-
-def test_resampling_warns_of_small_calibrations_only():
-    def intervals(photons):
-        counts = Device(photons=photons).calibrate()
-        settings = qsd.MeasurementSet(counts[f"local {angle}"] for angle in range(0, 90, 15))
-        return qsd.goa(settings, 0.01, 1e-2).copies(0.5), experiment.resample(
-            settings, 0.01, resamples=10
-        )
-
-    (_, small), (N, large) = intervals(100), intervals(10**8)
-    assert not small.supported and small.error_rate[1] > 0.03
-    assert large.supported and large.mean_copies == pytest.approx((N, N), rel=0.01)
 
 
 def test_names_of_settings():

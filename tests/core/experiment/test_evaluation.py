@@ -106,6 +106,39 @@ def test_the_coarse_clock_agrees_with_the_exact_steps(gridded, cap):
     assert coarse.quantile(0.95) == pytest.approx(exact.quantile(0.95), rel=0.01)
 
 
+@pytest.mark.parametrize(("heads", "cap"), [(0.58, None), (0.57, None), (0.58, 500)])
+def test_the_matched_coarse_grid_agrees_with_the_exact_steps(monkeypatch, heads, cap):
+    strategy, device = goa(0.02, coin(0.58, 0.5)), qsd.MeasurementSet([coin(heads, 0.5)])
+    exact = qsd.evaluate(strategy, 0.5, device, cap)
+    monkeypatch.setattr(_evaluation, "_LONG_RUN", 100)
+    monkeypatch.setattr(_evaluation, "_MOST_WORK", 1e5)
+    monkeypatch.setattr(_gridded, "_NODES", (1000, 30_000))
+    coarse = qsd.evaluate(strategy, 0.5, device, cap)
+    assert by_state(coarse)[:2] == pytest.approx(by_state(exact)[:2], rel=1e-3)
+    assert coarse.error_rate == pytest.approx(exact.error_rate, rel=0.01)
+    if cap is None:  # a cap meets the runs on a few sites near L = 0, which any grid blurs
+        assert by_state(coarse)[2:] == pytest.approx(by_state(exact)[2:], rel=0.01)
+    for share in 0.05, 0.5, 0.95:
+        assert coarse.quantile(share) == pytest.approx(exact.quantile(share), rel=0.015)
+
+
+def test_long_runs_on_a_device_that_never_decides():
+    strategy = goa(1e-3, qsd.Measurement(1, [0.41, 0.39, 0.2], [0.39, 0.41, 0.2], "Z"))
+    dark = qsd.MeasurementSet([qsd.Measurement(1, [0, 0, 1], [0, 0, 1], "Z")])
+    assert by_state(qsd.evaluate(strategy, 0.5, dark, cap=1500))[:2] == pytest.approx([1500] * 2)
+    with pytest.raises(ValueError, match="does not stop"):
+        qsd.evaluate(strategy, 0.5, dark)
+
+
+@pytest.mark.parametrize("outcomes", [2, 3, 5, 300])
+def test_simulated_outcomes_have_their_probabilities(outcomes):
+    p0, p1 = np.random.default_rng(outcomes).dirichlet([1] * outcomes, 2)
+    strategy = goa(0.4999, qsd.Measurement(1, p0, p1))  # nearly every outcome decides
+    trials = qsd.simulate(strategy, 0.5, 10**5)
+    assert trials.error_rate == pytest.approx(np.minimum(p0, p1).sum() / 2, abs=0.006)
+    assert trials.standard_error == pytest.approx(trials.copies.std(ddof=1) / 10**2.5)
+
+
 @pytest.mark.parametrize(
     "solve",
     [
@@ -175,6 +208,8 @@ def test_priors_that_are_decided():
     [
         (lambda s: qsd.evaluate("GOAL", 0.5), "strategy"),
         (lambda s: qsd.evaluate(s, 2), "prior"),
+        (lambda s: qsd.simulate(s, 0.5, 10**9), r"runs must be in \[1, 1e\+08\]"),
+        (lambda s: qsd.simulate(goa(1e-3, coin(0.55, 0.45)), 0.5, 10**8), "fewer runs"),
         (lambda s: qsd.evaluate(s, 0.5, cap=-1), "cap"),
         (lambda s: qsd.evaluate(s, 0.5, device=3), "device"),
         (lambda s: qsd.evaluate(s, 0.5).quantile(95), "share"),
