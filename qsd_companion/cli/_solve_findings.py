@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import qsd_core as qsd
+from qsd_core.experiment._evaluation import cost_and_errors
 
 from ..laboratory import few_settings
 from ..laboratory._best_fixed import best_fixed
@@ -23,6 +24,7 @@ Section = dict[str, Any]
 Begin = Callable[[str], None]  # is told of each stage of the work
 
 _SIMULATED_STEPS = 1e7  # about half a second
+_LONG_RUN, _LONG_RUNS = 5000, 200  # of runs with so many steps, only so many are simulated
 _MOST_ENTRIES = 4096  # of the operators; larger ones are only in the table
 _TOLERATED = 2  # times ε: a higher error rate on noisier states gets a warning
 _RESAMPLES = 40
@@ -151,11 +153,11 @@ def _noisier(
     noise, q = _solve_states.trial_noise(options), options.prior
     if not noise:
         return None
-    runs = qsd.evaluate(strategy, q, _solve_states.with_noise(pair, noise))
-    wrong = np.array([q * runs.given(0).error_rate, (1 - q) * runs.given(1).error_rate])
+    device = _solve_states.with_noise(pair, noise)
+    copies, wrong = np.array([q, 1 - q]) * cost_and_errors(strategy, q, device)
     if overrun(wrong, strategy.eps) > _TOLERATED:
-        _solve_states.warn_of_noise(options, runs.error_rate)
-    return {"noise": noise, "mean_copies": runs.mean_copies, "error_rate": runs.error_rate}
+        _solve_states.warn_of_noise(options, float(wrong.sum()))
+    return {"noise": noise, "mean_copies": float(copies.sum()), "error_rate": float(wrong.sum())}
 
 
 def _few(
@@ -199,6 +201,7 @@ def _baseline(problem: Problem, strategy: qsd.Strategy, q: float) -> Section | N
 def _simulated(strategy: qsd.Strategy, q: float, seed: int) -> Section:
     steps = strategy.copies(q) / strategy._policy.copies.min()
     runs = int(np.clip(_SIMULATED_STEPS / (steps + 1) // 1000, 1, 200)) * 1000
+    runs = runs if steps < _LONG_RUN else _LONG_RUNS
     trials = qsd.simulate(strategy, q, runs, seed)
     names = "mean_copies", "standard_error", "error_rate"
     return {"runs": runs, **{name: getattr(trials, name) for name in names}}

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import warnings
 import zipfile
 
 import pytest
@@ -277,9 +278,17 @@ def test_json_in_other_forms(read):
 
 def test_the_manuals_examples(read):
     page = (ROOT / "docs/your-experiment.md").read_text(encoding="utf-8")
-    standard, *others = re.findall(r"```(?:text|json)\n(.*?)```", page, re.S)
-    found = [read(standard), *(read(example, hypotheses=STATES) for example in others)]
-    assert [m.counts.tolist() for (m,) in found] == [COUNTS] * 4
+    examples = re.findall(r"```(?:text|json)\n(.*?)```\nRead it with (.*?)\.\s", page, re.S)
+    assert len(examples) == 8
+    for content, flags in examples:
+        names = re.search(r"--hypotheses (\w+) (\w+)", flags)
+        shape = re.search(r"--shape (\w+)", flags)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*sparse")
+            found = read(content, hypotheses=names and names.groups(), shape=shape and shape[1])
+        assert found[0].counts.tolist() == (COUNTS if "shots`" not in flags else [[3, 0], [0, 3]])
+        if "shots" in content and not shape:
+            assert str(found.reading) in page
 
 
 @pytest.mark.parametrize(
