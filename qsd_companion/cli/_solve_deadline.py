@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from math import pi
 from typing import Any
 
 import numpy as np
@@ -22,11 +20,10 @@ from ..beyond.deadline._fixed_number import MOST_COPIES
 from ..beyond.deadline._plan import Plan
 from ..laboratory._deadline_table import write_deadline_table
 from ..laboratory._few_settings import few_settings
+from ._solve_states import polarizers, trial_noise, warn_of_noise, with_noise
 
 Section = dict[str, Any]
 Lines = Iterator[tuple[str, str]]
-
-_NOISE = 1e-3  # the white noise with which a plan for given states is also tried
 
 
 def check(options: argparse.Namespace) -> None:
@@ -59,7 +56,7 @@ def findings(
     """
     eps, q = options.eps, options.prior
     if isinstance(problem, qsd.StatePair):
-        settings, allowed = _for_states(problem, in_pairs=options.strategy == "GOAC")
+        settings, allowed = polarizers(problem, in_pairs=options.strategy == "GOAC")
     else:
         settings, allowed = problem, "those of the file"
     if options.settings is not None and options.settings < len(settings):
@@ -91,7 +88,7 @@ def findings(
     report["no_deadline"] = qsd.goa(settings, eps, rtol=2e-3).copies(q) if first else 0.0
     if isinstance(problem, qsd.StatePair):
         report["helstrom_number"] = _helstrom_number(problem, plan)
-        _warn_if_fragile(problem, plan)
+        _warn_if_fragile(problem, plan, options)
     if options.plot:
         begin("drawing")
         from ..figures._plan_plot import plot_plan
@@ -103,23 +100,6 @@ def findings(
     return report
 
 
-def _for_states(pair: qsd.StatePair, in_pairs: bool) -> tuple[qsd.MeasurementSet, str]:
-    """A finite set of measurements for two states, and its description.
-
-    Nearly pure states are best measured almost exactly along an eigenvector, which no grid of
-    angles would hit, so those two bases are added.
-    """
-    plane = Plane(pair)
-    angles = np.radians(np.arange(90)).tolist()
-    for eigenvector in (plane.one.dark % (pi / 2)).tolist():
-        if all(abs(np.sin(2 * (eigenvector - other))) > 1e-14 for other in angles):
-            angles.append(eigenvector)
-    sizes = [1, 2] if in_pairs else [1]
-    settings = [family_measurement(plane, n, theta) for n in sizes for theta in angles]
-    kinds = "projective measurements on one copy" + " and Eq. 5's on two" * in_pairs
-    return qsd.MeasurementSet(settings), f"{kinds}, at whole degrees and along each eigenbasis"
-
-
 def _helstrom_number(pair: qsd.StatePair, plan: Plan) -> int | None:
     """The fixed number of copies that the best joint measurement needs, if it is in range."""
     if plan.shortest_deadline > MOST_MIXED_COPIES:
@@ -128,18 +108,18 @@ def _helstrom_number(pair: qsd.StatePair, plan: Plan) -> int | None:
     return bisect_left(numbers, True, key=lambda n: helstrom_error(pair, plan.q, n) <= plan.eps)
 
 
-def _warn_if_fragile(pair: qsd.StatePair, plan: Plan) -> None:
+def _warn_if_fragile(pair: qsd.StatePair, plan: Plan, options: argparse.Namespace) -> None:
     """Play the plan on slightly noisier states, and warn if it then errs far more often."""
-    noisier = ((1 - _NOISE) * R.T @ R + _NOISE * np.eye(2) / 2 for R in Plane(pair).root)
-    plane = Plane(qsd.StatePair(*noisier))
-    device = [family_measurement(plane, int(m.copies), m.angles[0]) for m in plan.measurements]
-    if (error := error_on(plan, qsd.MeasurementSet(device))) > 2 * plan.eps:
-        warnings.warn(
-            f"this plan trusts the states to be exact: with {_NOISE:.1%} of white noise in each, "
-            f"it errs {error / plan.eps:.2g} times as often as --eps allows. Solve for states that "
-            "include your noise, as with --states or --depolarized",
-            stacklevel=1,
-        )
+    if not (noise := trial_noise(options)):
+        return
+    # In the basis of their plane, the states are real qubits and keep the settings' angles.
+    in_plane = qsd.StatePair(*(root.T @ root for root in Plane(pair).root))
+    noisier = Plane(with_noise(in_plane, noise))
+    device = qsd.MeasurementSet(
+        family_measurement(noisier, int(m.copies), m.angles[0]) for m in plan.measurements
+    )
+    if (error := error_on(plan, device)) > 2 * plan.eps:
+        warn_of_noise(options, error)
 
 
 def summary(report: Section) -> str:
@@ -154,8 +134,6 @@ def summary(report: Section) -> str:
 def _task(report: Section) -> Lines:
     yield "Plan", "at most {deadline} copies, eps = {eps}, prior = {prior}".format(**report)
     yield "", "eps limits the average error here, and not that of every run"
-    if report["hypotheses"]:
-        yield "States", "0 is {!r}, 1 is {!r}".format(*report["hypotheses"])
     yield "Settings allowed", "{count}: {description}".format(**report["settings"])
     if first := report["first_measurement"]:
         yield "First measurement", "{label!r}, copies per use: {copies}".format(**first)

@@ -30,4 +30,5 @@ def _thresholds(plan: Plan, ax: Axes) -> None:
         ax.axhline(level, color=COLOURS["guide"], ls=":", label=label)
     log_odds_axis(ax, max(min(plan.eps, lower.min(), 1 - upper.max()), 1e-14), "y")
     title = f"At most {plan.cap} copies, and {plan.mean_copies:.2f} on average"
-    ax.set(xlabel="copies used", ylabel="posterior q, on a log-odds axis", title=title)
+    ax.set(xlabel="copies used", title=title)
+    ax.set_ylabel("q", labelpad=-8)  # the longest ticks are far from the label

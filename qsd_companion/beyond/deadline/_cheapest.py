@@ -26,6 +26,12 @@ _MOST_PRICES = 40
 _ROUNDING = 1e-10  # the share of V that is given away, so that rounding cannot raise the floor
 
 
+class TooShortError(ValueError):
+    """No plan keeps both the deadline and ε."""
+
+    shortest_deadline: int
+
+
 def by_deadline(
     measurements: MeasurementSet, eps: float, q: float, cap: int, rtol: float = 1e-3
 ) -> Plan:
@@ -69,9 +75,10 @@ def by_deadline(
     Raises
     ------
     ValueError
-        If the deadline is too short; the message names the shortest that works. Also if an
-        argument is out of range, if a cost is not whole, if no setting tells the states apart,
-        or if the problem is past the limits in docs/deadlines.md.
+        If the deadline is too short. The message then names the shortest that works, and so does
+        the error's attribute `shortest_deadline`. Also if an argument is out of range, if a cost
+        is not whole, if no setting tells the states apart, or if the problem is past the limits
+        in docs/deadlines.md.
 
     Examples
     --------
@@ -95,10 +102,12 @@ def by_deadline(
     surest, result = surest_in_time(settings, eps, q, rtol)
     shortest = (len(surest) - 1) * unit
     if cap < shortest:
-        raise ValueError(
+        refusal = TooShortError(
             f"a deadline of {cap} copies is too short for eps = {eps:g} with these settings; "
             f"the shortest that works is {shortest}"
         )
+        refusal.shortest_deadline = shortest
+        raise refusal
     early = [ALWAYS_STOP] * (steps + 1 - len(surest)) + surest  # it leaves the spare steps unused
     search = _PriceSearch(settings, eps, q, rtol, _Candidate(inf, early, result))
     search.find_price()

@@ -178,3 +178,9 @@ def test_the_search_can_be_called_off():
 def test_other_input_is_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         qsd.certify(*arguments)
+
+
+def test_a_certificate_says_what_it_proves():
+    assert repr(certify(FIG1, 0.01, 0.5, 1)).startswith(
+        "<Certificate for one copy at a time: N >= 6.4"
+    )

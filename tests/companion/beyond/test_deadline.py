@@ -91,8 +91,9 @@ def test_fig1(cap, reference):
 
 def test_a_deadline_that_is_too_short_names_the_shortest():
     for cap in 0, 13:
-        with pytest.raises(ValueError, match="the shortest that works is 14$"):
+        with pytest.raises(ValueError, match="the shortest that works is 14$") as refusal:
             by_deadline(polarizers(FIG1), 0.01, 0.5, cap)
+        assert pickle.loads(pickle.dumps(refusal.value)).shortest_deadline == 14
     assert by_deadline(polarizers(FIG1), 0.01, 0.5, 14).error_rate <= 0.01
     assert by_deadline(COIN, 0.028, 0.5, 3).shortest_deadline == 3  # the error is exactly ε
 

@@ -78,7 +78,7 @@ def test_few_settings(solve):
 
 def test_pure_states_get_a_warning(solve):
     text = solve("--depolarized 0 0 --eps 1e-4 --deadline 40")
-    assert "whole degrees" in text and "white noise" in text
+    assert "whole degrees" in text and "--noise 0.001 --eps 0.0001 --deadline 40" in text
 
 
 @pytest.mark.parametrize(
