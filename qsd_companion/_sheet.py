@@ -331,7 +331,9 @@ class Sheet:
         return canvas
 
     def _screen(self, panels: Panels) -> Screen:
-        return Screen(list(panels), large_type=self._name in _PROJECTED)
+        # A presented page is wide, which enlarges the type enough for one or two panels.
+        large_type = self._name in _PROJECTED or (_presented() and len(panels) > 2)
+        return Screen(list(panels), large_type)
 
     def _display_still(self, alt: str, panels: Panels, values: Values) -> None:
         picture = self._screen(panels).still(painters(self._name, panels, values, ACCURATE))

@@ -91,14 +91,14 @@ def draw_costs(ax: Axes, N: Mapping[str, float]) -> None:
     >>> from matplotlib.figure import Figure
     >>> ax = Figure().add_subplot()
     >>> draw_costs(ax, {"GOAL": 68.6, "GOAC": 64.0})
-    >>> ax.texts[-1].get_text()
-    'adaptive, pairs allowed: 64.0'
+    >>> [text.get_text().strip() for text in ax.texts[-2:]]
+    ['adaptive, pairs allowed', '64.0']
     """
     for row, (name, words) in enumerate(_IN_WORDS.items()):
-        value = f"{N[name]:.1f}" if name in N else "…"
-        ax.text(0, row - 0.27, f"{words}: {value}")
+        ax.text(0, row - 0.27, words if name in N else f"{words} …")
         if name in N:
             colour = COLOURS[name]
             ax.plot([0, N[name]], [row] * 2, label=name, lw=9, solid_capstyle="butt", color=colour)
-    ax.set(xlim=(0, 1.15 * max(N.values(), default=0) or 1), ylim=(3.4, -0.75))
+            ax.text(N[name], row, f"  {N[name]:.1f}", va="center", clip_on=True)
+    ax.set(xlim=(0, 1.4 * max(N.values(), default=0) or 1), ylim=(3.4, -0.75))
     ax.set_axis_off()

@@ -24,9 +24,9 @@ from qsd_core import (
     simulate,
 )
 
-from .._panels import ROUGH
+from .._panels import ACCURATE, ROUGH
 
-RTOL = ROUGH / 2
+RTOL = ACCURATE  # so that the best play's cost agrees with the numbers that a notebook prints
 FIRST_ANGLE = radians(30)  # where the player's polarizer starts, as in the lecture
 _LONGEST_GAME = 3000  # copies; an angle that needs more is not played through
 _ONE_COPY_OUTCOMES = "passes", "is blocked"

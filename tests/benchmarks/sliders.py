@@ -47,9 +47,10 @@ def drag(panel, symbol):
 def drags(panel):
     for label in panel.locator(".qsd-dial:visible .widget-text label").all_text_contents():
         yield drag(panel, label.split()[-2])
-        panel.locator(".qsd-controls > button").click()
+        panel.locator(".qsd-controls button").first.click()
         panel.page.wait_for_timeout(300)
         lab.settled(panel)
+        panel.page.locator(".qsd-outdated").first.wait_for(state="detached")
 
 
 def report(name, results):
