@@ -48,6 +48,25 @@ def test_missing_packages_and_those_outside_their_range():
     assert not run_all.missing(run_all.requirements(testing=True))
 
 
+def test_requirements_in_any_form_and_for_other_systems():
+    met = ["numpy~=2.0", "NumPy", "numpy != 1.0", "numpy[extra]<99", "gone; python_version < '3'"]
+    assert run_all.missing(met) == []
+    unmet = ["numpy~=1.0", "numpy==1.*", "gone>=1; python_version >= '3'"]
+    assert run_all.missing(unmet) == ["numpy~=1.0", "numpy==1.*", "gone"]
+
+
+def test_a_folder_that_refuses_is_asked_once(tmp_path, monkeypatch):
+    assert run_all._writable(tmp_path) and not list(tmp_path.iterdir())
+    attempts = []
+
+    def refusing(path, *_, **__):
+        attempts.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(os, "open", refusing)
+    assert not run_all._writable(tmp_path) and len(attempts) == 1
+
+
 def test_a_step_gives_the_reason_for_its_failure():
     failing = "print('ERROR: no wheel'); print('[notice] a new pip'); raise SystemExit(1)"
     assert run_all._step("pip", [sys.executable, "-c", failing]) == "ERROR: no wheel"

@@ -19,14 +19,17 @@ from . import _solve
 
 _COPY = "qsd-notebooks"  # the folder of a reader's own notebooks
 _PASSING_ON = "lab", "test", "present"  # these flags take the rest of the line for themselves
-_OTHER_MODES = *_PASSING_ON, "refresh"
+_OTHER_MODES = *_PASSING_ON, "refresh", "renew_expected"
 _PRESENT = "show a notebook as a live page, with no code in view"
 _EXAMPLES = """examples:
   qsd solve --counts calibration.csv --eps 1e-3 --table controller.csv
   qsd solve --counts ions.csv --hypotheses dark bright --eps 1e-4 1e-3 --cap 50
+  qsd solve --counts shots.csv --shape shots --bins 8 --eps 1e-3
+  qsd solve --mixture 0.05 --eps 1e-4 --settings 2
   qsd solve --states rho0.npy rho1.txt --eps 1e-4 --strategy GOAC --plot strategy.pdf
   qsd solve --mixture 0.05 --eps 1e-4 --json
   qsd figures fig3 -p eps 1e-3 -p s 0.1 --out results
+  qsd figures --check
   qsd lab my-notebooks
   qsd present game
 """
@@ -35,6 +38,7 @@ _FIGURE_EXAMPLES = """examples:
   %(prog)s fig3 -p eps 1e-3 -p s 0.1    one figure, with other values
   %(prog)s fig2 fig3 -p counts lab.csv  your counts in place of the simulated points
   %(prog)s mine/fig3.ipynb              a notebook of your own
+  %(prog)s --check                      does it reproduce our earlier numbers?
   %(prog)s --present                    the lecture as a live page
   %(prog)s --lab                        your copy of the notebooks in JupyterLab
   %(prog)s --test                       the tests
@@ -156,12 +160,14 @@ def _add_figure_arguments(parser: argparse.ArgumentParser, home: Path) -> None:
     )
     add("--out", type=Path, metavar="DIR", help="the output folder (default: build)")
     mode = parser.add_mutually_exclusive_group().add_argument
+    mode("--check", action="store_true", help="exit with 1 if numbers differ from data/expected")
     mode("--lab", action="store_true", help=f"open {_COPY} in JupyterLab, with any other options")
     mode(
         "--test", action="store_true", help="run pytest in parallel, and pass it any other options"
     )
     mode("--present", action="store_true", help=f"{_PRESENT}, as `qsd present` does")
     mode("--refresh", action="store_true", help="store new outputs in the notebooks' own files")
+    mode("--renew-expected", action="store_true", help="store this run's numbers in data/expected")
     parser.set_defaults(action=_figures, home=home, prog=parser.prog)
 
 
@@ -217,11 +223,10 @@ def _explained(error: Exception) -> str:
 
 def _figures(options: argparse.Namespace) -> int:
     from .. import _locations
-    from ..runner import _notebooks
 
-    mode = next((mode for mode in _OTHER_MODES if getattr(options, mode)), None)
+    mode = next((name.replace("_", "-") for name in _OTHER_MODES if getattr(options, name)), None)
     if options.parameter and mode:
-        raise ValueError(f"-p cannot be combined with --{mode.replace('_', '-')}")
+        raise ValueError(f"-p cannot be combined with --{mode}")
     if options.present:
         parser = _Parser(f"{options.prog} --present", _PRESENT, "")
         parser.add_argument("--out", help=argparse.SUPPRESS)  # run_all.py may need it for .venv
@@ -232,20 +237,35 @@ def _figures(options: argparse.Namespace) -> int:
         late.add_argument("--out", type=Path, default=options.out)  # it may follow --lab
         chosen, rest = late.parse_known_args(options.rest)
         return _lab((chosen.out or options.home) / _COPY, "choose a place with --out FOLDER", rest)
-    if (options.test or options.refresh) and not _locations.IN_CHECKOUT:
-        raise ValueError("--test and --refresh need a clone of the repository")
+    if mode and not _locations.IN_CHECKOUT:
+        raise ValueError(f"--{mode} needs a clone of the repository")
     if options.test:
         return subprocess.call(_pytest_command(options.rest), cwd=_locations.ROOT)
+    return _run_notebooks(options)
+
+
+def _run_notebooks(options: argparse.Namespace) -> int:
+    from .. import _locations
+    from ..runner import _notebooks
+
     notebooks = _notebooks.plan(options.names, options.parameter)
     out = options.out or options.home / "build"
     written = (out / "notebooks").resolve()
     if written == _locations.NOTEBOOKS:
         raise ValueError("--out must not be the project's own folder, which holds the notebooks")
-    if not mode and any(notebook.path.parent == written for notebook in notebooks):
+    if not options.refresh and any(notebook.path.parent == written for notebook in notebooks):
         raise ValueError(f"a run writes to {written}, where your notebook is; choose another --out")
+    if options.check and (others := [name for n in notebooks for name in n.departures()]):
+        raise ValueError(f"--check needs the paper's values; leave out -p {others[0]}")
+    if options.renew_expected and any(notebook.is_own for notebook in notebooks):
+        raise ValueError("--renew-expected takes only the project's notebooks, by name")
     from ..runner import _runner
 
-    return _runner.refresh(notebooks) if options.refresh else _runner.regenerate(notebooks, out)
+    if options.refresh:
+        return _runner.refresh(notebooks)
+    if options.renew_expected:
+        return _runner.renew_expected(notebooks)
+    return _runner.regenerate(notebooks, out, check=options.check)
 
 
 def _pytest_command(theirs: Sequence[str]) -> list[str]:

@@ -1,7 +1,10 @@
 """Running the notebooks.
 
 `_notebooks` plans a run, and `_runner` carries it out: `_execution` takes each notebook through
-papermill, in one of the `_kernels` that `_launcher` starts. `_output` keeps the output folder,
-`_index` writes its front page, and `_report` the notebooks' pages with their `_formulas`. `_lab`
-opens a reader's copy of the notebooks in JupyterLab.
+papermill, in one of the `_kernels`, whose program is `_launcher`. `check/` compares the numbers
+with the expected ones. `_output` keeps the output folder, `_index` writes its front page, and
+`pages/` its other pages.
+
+`_copy` keeps a reader's copy of the notebooks, and `_lab` opens that in JupyterLab. `_present`
+shows a notebook in Voilà.
 """

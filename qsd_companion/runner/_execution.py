@@ -27,6 +27,7 @@ from ._notebooks import Notebook
 
 _CELL_TIMEOUT = 1800  # seconds
 _KERNEL_OPTIONS = ["--HistoryManager.enabled=False", "--log-level=CRITICAL"]
+_IMPORT_FROM_CWD = "--IPKernelApp.exec_lines=import sys; sys.path.append('')"
 
 
 @dataclass
@@ -86,7 +87,7 @@ def execute(
             kernel_name="python3",
             language="python",
             kernel_manager_class=kernels.manager(folder, home),
-            extra_arguments=[*_KERNEL_OPTIONS, f"--IPKernelApp.ignore_cwd={home is None}"],
+            extra_arguments=_KERNEL_OPTIONS + [_IMPORT_FROM_CWD] * notebook.is_own,
             shutdown_kernel="immediate",
             execution_timeout=_CELL_TIMEOUT,
             on_cell_executed=lambda **_: after_cell(),

@@ -42,6 +42,11 @@ def index_page(output: Output) -> str:
         missing=[name for name in notebooks() if name in READING_ORDER and name not in records],
         result=_result(output, claims),
         files={path for path in _LINKED if (output.folder / path).is_file()},
+        outcomes=[
+            (name, difference, f"data/{name}.csv" in record["files"])
+            for record in records.values()
+            for name, difference in record.get("differences", {}).items()
+        ],
         claims=claims,
         tally={verdict: tally[verdict] for verdict in _VERDICTS},
         rule=RULE,

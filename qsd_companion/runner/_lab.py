@@ -36,7 +36,7 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
         ours.append("--allow-root")
     with tempfile.TemporaryDirectory() as scratch:
         register_kernel(Path(scratch))
-        _quieten(Path(scratch))
+        _configure(Path(scratch))
         LabApp.launch_instance([*ours, *options])
     return 0
 
@@ -67,9 +67,13 @@ def _workspaces(folder: Path) -> Path:
     return place
 
 
-def _quieten(scratch: Path) -> None:
-    """The question about news would cover the first picture, and the busy icon slows a drag."""
+def _configure(scratch: Path) -> None:
+    """Settings for this server only."""
+    # The question about news would cover the first picture, and the busy icon slows a drag.
     plugins = "apputils-extension:announcements", "application-extension:faviconbusy"
     page = {"disabledExtensions": {f"@jupyterlab/{plugin}": True for plugin in plugins}}
     write_atomically(scratch / "labconfig/page_config.json", json.dumps(page))
+    # explore.html needs its script. The viewer's frame still keeps that away from JupyterLab.
+    viewer = {"@jupyterlab/htmlviewer-extension:plugin": {"trustByDefault": True}}
+    write_atomically(scratch / "labconfig/default_setting_overrides.json", json.dumps(viewer))
     os.environ["JUPYTER_CONFIG_PATH"] = put_first(str(scratch), "JUPYTER_CONFIG_PATH")

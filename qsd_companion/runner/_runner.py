@@ -17,9 +17,10 @@ from .._writing import write_atomically
 from ._execution import Result, execute
 from ._index import index_page
 from ._kernels import Kernels
-from ._notebooks import Notebook
+from ._notebooks import READING_ORDER, Notebook
 from ._notebooks import notebooks as our_notebooks
 from ._output import NotWritten, Output, reserved
+from .check import _expected
 from .pages._manual import manual_pages
 from .pages._notebook import notebook_page, placeholder_page
 from .pages._teaching import teaching_pages
@@ -30,23 +31,45 @@ _TICK = 0.25  # seconds between updates of the progress bar
 _BAR = "{percentage:3.0f}% |{bar:20}| {elapsed} {desc}"
 
 
-def regenerate(notebooks: Sequence[Notebook], folder: Path) -> int:
-    """Run the notebooks into the folder, write the report, and return the exit code."""
-    failures = []
+def regenerate(notebooks: Sequence[Notebook], folder: Path, check: bool = False) -> int:
+    """Run the notebooks into the folder, write the report, and return the exit code.
+
+    Every run compares its numbers with the expected ones. With `check`, a difference fails it.
+    """
+    has_failed = False
+    outcomes: dict[str, str] = {}
     with reserved(folder), closing(_results(notebooks)) as results:
         output = Output(folder)
         manual = manual_pages()
         try:
             for result in results:
+                outcomes |= _compare(result)
                 if failure := _publish(result, output, manual):
-                    failures.append(result.notebook.name)
+                    has_failed = True
                     _say(f"FAILED {result.notebook.name}: {failure}")
         finally:
             for remark in output.remarks:
                 _say(f"note: {remark}", sys.stdout)
+    _print_outcomes(outcomes, check)
     if (folder / "index.html").is_file():
         print(f"Report: {(folder / 'index.html').resolve()}")
-    return int(bool(failures))
+    return int(has_failed or (check and any(outcomes.values())))
+
+
+def renew_expected(notebooks: Sequence[Notebook]) -> int:
+    """Run the notebooks, and store their numbers in `data/expected`. Say which have moved."""
+    has_failed = False
+    with closing(_results(notebooks)) as results:
+        for result in results:
+            if error := result.record.get("error"):
+                has_failed = True
+                _say(f"FAILED {result.notebook.name}: {error}")
+                continue
+            for name, difference in _compare(result).items():
+                if difference:
+                    _say(f"changed {name}: {difference}", sys.stdout)
+            _expected.renew(result.notebook.name, result.files)
+    return int(has_failed)
 
 
 def refresh(notebooks: Sequence[Notebook]) -> int:
@@ -63,6 +86,28 @@ def refresh(notebooks: Sequence[Notebook]) -> int:
             else:
                 write_atomically(path, result.refreshed_text())
     return int(failed)
+
+
+def _compare(result: Result) -> dict[str, str]:
+    """How each data file differs from the expected one. This also goes into the result's record."""
+    notebook = result.notebook
+    if notebook.name not in READING_ORDER or notebook.departures():
+        return {}
+    result.record["differences"] = outcomes = _expected.outcomes(notebook.name, result.files)
+    return outcomes
+
+
+def _print_outcomes(outcomes: dict[str, str], in_full: bool) -> None:
+    for name, difference in sorted(outcomes.items()):
+        if difference:
+            print(f"DIFFERS {name}: {difference}")
+        elif in_full:
+            print(f"agrees  {name}")
+    if outcomes:
+        agreeing = f"{sum(not difference for difference in outcomes.values())} of {len(outcomes)}"
+        print(f"{agreeing} data files agree with our own earlier numbers (not the authors').")
+    elif in_full:
+        print("Nothing was compared: these notebooks have no expected numbers.")
 
 
 def _publish(result: Result, output: Output, manual: dict[str, bytes]) -> str | None:

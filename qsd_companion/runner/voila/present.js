@@ -26,6 +26,8 @@
   // Fill the window. A slide that is too tall first gives up some of its picture, and then shrinks.
   function fit(stage) {
     const scale = Math.min(innerWidth / WIDTH, innerHeight / HEIGHT), room = innerHeight / scale;
+    stage.classList.toggle("qsd-words", !stage.querySelector(":not(.qsd-elsewhere) > .jp-CodeCell"));
+    if (stage.offsetHeight > room) stage.classList.remove("qsd-words");
     for (let height = LARGEST_PICTURE; height >= SMALLEST_PICTURE; height -= 10) {
       stage.style.setProperty("--picture", `${height}px`);
       if (stage.offsetHeight <= room) break;

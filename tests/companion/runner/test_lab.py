@@ -1,13 +1,15 @@
 """A reader's copy of the notebooks."""
 
+import re
 import shutil
+from urllib.parse import unquote
 
 import nbformat
 import pytest
 from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from qsd_companion.cli import run_all
+from qsd_companion.cli import main, run_all
 from qsd_companion.runner import _copy
 from tests.support.states import ROOT
 
@@ -73,3 +75,36 @@ def test_only_our_own_notebooks_become_trusted(lab, tmp_path):
     assert arguments[-1] == "--no-browser" and "--out" not in arguments
     trusted = NotebookNotary().check_signature
     assert [trusted(nbformat.read(copy / f"{n}.ipynb", 4)) for n in ("start", "other")] == [1, 0]
+
+
+def test_every_link_in_the_copy_leads_to_a_file_in_it(tmp_path):
+    assert main(["lab", str(tmp_path), "--copy-only"]) == 0
+    texts = {path: path.read_text(encoding="utf-8") for path in tmp_path.glob("docs/*.md")}
+    for path in tmp_path.glob("*.ipynb"):
+        cells = nbformat.read(path, 4).cells
+        texts[path] = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    targets = {
+        (path.parent / unquote(url)).resolve()
+        for path, text in texts.items()
+        for url in re.findall(r"\]\((?!https?:)([^)#\s]+\.(?:md|ipynb|html|png|py|csv))[)#]", text)
+    }
+    assert {tmp_path / "docs/bounds.md", tmp_path / "claims.ipynb"} <= targets
+    assert [path for path in targets if not (path.is_file() and tmp_path in path.parents)] == []
+
+
+def test_a_copy_from_before_it_had_the_manual_keeps_its_edits(lab, tmp_path):
+    copy = tmp_path / "qsd-notebooks"
+    release(tmp_path, "first")
+    lab()
+    shutil.rmtree(copy / "docs")
+    change(copy / "edited.ipynb", source="mine")
+    for name in NAMES:
+        link = nbformat.v4.new_markdown_cell("[how good](../docs/method.md#accuracy)")
+        nbformat.write(new_notebook(cells=[link]), tmp_path / f"notebooks/{name}.ipynb")
+    lab()
+    (copy / "docs/method.md").write_text("my notes")
+    lab()
+    first = {path.stem: nbformat.read(path, 4).cells[0].source for path in copy.glob("*.ipynb")}
+    assert first["edited"] == "mine" and (copy / "docs/method.md").read_text() == "my notes"
+    assert first["untouched"] == first["edited.new1"] == "[how good](docs/method.md#Accuracy)"
+    assert NotebookNotary().check_signature(nbformat.read(copy / "untouched.ipynb", 4))

@@ -1,14 +1,19 @@
 """The notebooks' HTML pages."""
 
+import html
+import posixpath
 import re
 import warnings
+from urllib.parse import unquote
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from qsd_companion.runner._notebooks import notebooks
+from qsd_companion.runner.pages._manual import manual_pages
 from qsd_companion.runner.pages._notebook import notebook_page
+from qsd_companion.runner.pages._teaching import teaching_pages
 
 pytestmark = pytest.mark.filterwarnings("error:.*the formula")
 
@@ -87,3 +92,80 @@ def test_our_own_pages(name):
     assert not {"$", "\\"} & set(prose) and not re.search(r'<script|src="(?!data:)', page)
     text = "".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     assert all(f"({number})" in prose for number in re.findall(r"\\tag\{(\w+)\}", text))
+
+
+def stored(name):
+    return nbformat.read(notebooks()[name].path, as_version=4)
+
+
+def test_every_link_and_anchor_of_the_pages_leads_somewhere():
+    files = manual_pages() | {"index.html": b""}
+    for name, notebook in notebooks().items():
+        files[f"notebooks/{notebook.path.stem}.html"] = notebook_page(
+            name, stored(name), {}
+        ).encode()
+        files |= teaching_pages(name, stored(name), {})
+    dead, followed = [], 0
+    for name in (name for name in files if name.endswith(".html") and "/" in name):
+        for url in re.findall(r'<a href="(?!https?:)([^"]*)"', files[name].decode()):
+            file, _, anchor = unquote(html.unescape(url)).partition("#")
+            target = posixpath.normpath(f"{posixpath.dirname(name)}/{file}") if file else name
+            anchors = re.findall(r'id="([^"]*)"', files.get(target, b"").decode(errors="ignore"))
+            is_there = (
+                not anchor or target == "explore.html" or anchor in map(html.unescape, anchors)
+            )
+            dead += [(name, url)] * (target not in files or not is_there)
+            followed += 1
+    assert followed > 50 and dead == []
+
+
+def test_links_pictures_and_alternative_texts():
+    picture = new_code_cell("")
+    about = {"image/png": {"alt": 'N rises, "steeply" <here>'}}
+    picture.outputs = [new_output("display_data", {"image/png": "AAAA"}, metadata=about)]
+    page = body(
+        "[a](../docs/method.md#accuracy) [b](docs/method.md#Accuracy)",
+        "[c](../docs/explore.html#pairs&s=0)",
+        "[![Fig. 3](../docs/fig3.png)](../docs/api.md) [the loop](../qsd_core/loop.py)",
+        "`[typed](../docs/api.md)` and $[1 - q](1 - p)$ and [far](https://example.org/a.md)",
+        picture,
+    )
+    assert re.findall('href="(.*?)"', page)[1:] == [
+        *["../docs/method.html#accuracy"] * 2,
+        "../explore.html#pairs&amp;s=0",
+        "../docs/api.html",
+        "https://example.org/a.md",
+    ]
+    assert re.search('<img src="data:image/png;base64,iVBOR[^"]+" alt="Fig. 3"', page)
+    assert "the loop (<code>qsd_core/loop.py</code>)" in page and "[typed](../docs/api.md)" in page
+    assert 'alt="N rises, &#34;steeply&#34; &lt;here&gt;"' in page
+
+
+def test_the_problem_sheet_holds_no_solution_and_the_solutions_hold_all():
+    notebook = stored("problems")
+    secret = [
+        cell
+        for cell in notebook.cells
+        if "solution" in cell.metadata.get("tags", []) and not cell.source.startswith("# Checks")
+    ]
+    for number, cell in enumerate(secret):
+        cell.source += f"\n\n# SECRET{number}X"
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and cell.metadata.get("jupyter", {}).get("source_hidden"):
+            cell.source += "\n# FOLDED"
+    pages = teaching_pages("problems", notebook, {})
+    sheet, solutions = (
+        pages[f"teaching/{name}.html"].decode() for name in ("problems", "solutions")
+    )
+    assert len(secret) >= 8 and all(f"SECRET{n}X" in solutions for n in range(len(secret)))
+    assert not re.search("SECRET|FOLDED|<details>", sheet) and "<details>" not in solutions
+    assert sheet.count("<h2") == solutions.count("<h2") >= 8
+
+
+def test_the_notes_have_every_slide_with_its_pictures_and_no_code():
+    notebook = stored("lecture")
+    kinds = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in notebook.cells]
+    notes = teaching_pages("lecture", notebook, {})["teaching/notes.html"].decode()
+    assert notes.count('<section class="screen"') == kinds.count("slide") >= 6
+    assert notes.count('<div class="notes">') == kinds.count("notes") >= 6
+    assert notes.count("<img") >= 6 and not re.search('<details>|class="highlight"|Run All', notes)

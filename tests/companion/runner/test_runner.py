@@ -59,6 +59,40 @@ def test_refresh_stores_outputs_and_nothing_else(small_notebooks, tmp_path):
     assert after.metadata == before.metadata and "image/png" in after.cells[1].outputs[0].data
 
 
+def test_a_path_runs_the_readers_own_notebook_in_its_folder(tmp_path, monkeypatch, capsys):
+    (mine := tmp_path / "mine").mkdir()
+    (mine / "helper.py").write_text("TEXT = open('beside.txt').read()")
+    (mine / "beside.txt").write_text("my own result")
+    cells = [nbformat.v4.new_code_cell("import helper\nprint(helper.TEXT)")]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), path := mine / "figS3_quantum_walk.ipynb")
+    before = path.read_bytes()
+    monkeypatch.chdir(tmp_path)
+    assert main(["figures", "mine/figS3_quantum_walk.ipynb"]) == 0 and path.read_bytes() == before
+    assert b"my own result" in (tmp_path / "build/notebooks/figS3_quantum_walk.html").read_bytes()
+    assert b"your own notebook" in (tmp_path / "build/index.html").read_bytes()
+    assert not (tmp_path / "build/figures").exists()
+
+    (mine / "broken.ipynb").write_text("[]")
+    for arguments, message in [
+        ([str(path), "figS3"], "would overwrite each other's results"),
+        (["build/notebooks/figS3_quantum_walk.ipynb"], "choose another --out"),
+        (["mine/broken.ipynb"], "cannot read broken.ipynb as a notebook"),
+        ([str(path), "--renew-expected"], "only the project's notebooks"),
+    ]:
+        assert main(["figures", *arguments]) == 2 and message in capsys.readouterr().err
+
+
+def test_which_notebook_a_word_means(tmp_path, monkeypatch):
+    ours = _notebooks.notebooks()["figS3"]
+    monkeypatch.chdir(tmp_path)
+    for word in "figs3", ours.path.stem, ours.path.name, str(ours.path):
+        assert _notebooks.find(word) == ours
+    for name in ours.path.name, "fig3_mine.ipynb":
+        (tmp_path / name).write_bytes(ours.path.read_bytes())
+    assert _notebooks.find(ours.path.name).is_own and _notebooks.find("figS3") == ours
+    assert _notebooks.find("./fig3_mine").name == "fig3_mine"
+
+
 def test_other_parameters_from_another_folder(tmp_path):
     command = [sys.executable, ROOT / "run_all.py", *"figS2 -p eps 1e-3 --out out".split()]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
@@ -68,7 +102,7 @@ def test_other_parameters_from_another_folder(tmp_path):
     record = json.loads((tmp_path / "out/manifest.json").read_text())["notebooks"]["figS2"]
     assert record["changed"] == {"eps": 1e-3} and record["parameters"]["q"] == 0.5
     page = (tmp_path / "out/index.html").read_text(encoding="utf-8")
-    assert page.index("not the paper's") < page.index("<h1>")
+    assert page.index("not the paper's") < page.index("<h1>") and "Did it reproduce" not in page
 
 
 def test_own_counts_replace_the_simulated_points(tmp_path):
@@ -88,6 +122,12 @@ def test_own_counts_replace_the_simulated_points(tmp_path):
     ("arguments", "message"),
     [
         (["fig9"], "choose from start, "),
+        (["mine/fig1_local_strategy.ipynb"], "there is no file"),
+        (["figS2", "--check", "-p", "eps", "0.1"], "leave out -p eps"),
+        (["--renew-expected", "-p", "eps", "0.1"], "-p cannot be combined with --renew-expected"),
+        (["--present", "fig9"], "choose from start, "),
+        (["--present", "--port", "70000"], "from 1 to 65535"),
+        (["fig1", "-p", "eps", "0"], "[1e-12, 0.5)"),
         (["fig1", "-p", "s", "0.1"], "choose from d0, d1, eps"),
         (["-p", "eps", "0.7"], "[1e-12, 0.5)"),
         (["-p", "eps", "small"], "number"),
