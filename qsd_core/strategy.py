@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import overload
@@ -14,7 +14,7 @@ from scipy.special import expit
 from . import _checks
 from ._arrays import Floats, Ints
 from ._logodds import Limits, edges, log_odds, shifts, undecided
-from .measurements import Measurement
+from .measurements import Measurement, stacked
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,14 @@ class Policy:
     @staticmethod
     def fixed(m: Measurement) -> Policy:
         """Return the table that has the same measurement everywhere."""
-        only = np.zeros(1, np.intp)
-        copies = np.array([m.copies], float)
-        return Policy(np.empty(0), only, copies, m.p0[None], m.p1[None], [m].__getitem__)
+        return Policy.of([m], np.empty(0), np.zeros(1, np.intp))
+
+    @staticmethod
+    def of(listed: Sequence[Measurement], cuts: Floats, settings: Ints) -> Policy:
+        """Return the table whose settings are positions in a list of measurements."""
+        copies = np.array([m.copies for m in listed], float)
+        p0, p1 = stacked([m.p0 for m in listed]), stacked([m.p1 for m in listed])
+        return Policy(cuts, settings, copies, p0, p1, listed.__getitem__)
 
     def setting(self, L: ArrayLike) -> Ints:
         """Return the setting to use at the log-odds L."""

@@ -93,18 +93,17 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
                 "eps = 0 needs, for each state, an outcome that rules it out; this set has none "
                 f"that rules out rho{int(np.isfinite(E0))}"
             )
-    else:
-        uses = bound_at_hardest_prior(
-            eps, E0 * search.all.copies.min(), E1 * search.all.copies.min()
-        )
-        _checks.affordable(uses, _MOST_MEASUREMENTS)
-        if len(search.informative) == 1:
-            only = search.informative[0]
-            if len(only.p0) == 2 and uses <= _LONGEST_LADDER:
-                return two_outcome_strategy("GOA", only, eps, rtol)
-            if strategy := convolution_strategy(only, eps, rtol, uses):
-                return strategy
-    return optimal_strategy("GOA", search.screened(*half_width_and_centre(eps)), eps, rtol)
+        return optimal_strategy("GOA", search.screened(eps), eps, rtol)
+
+    cheapest = search.all.copies.min()
+    uses = bound_at_hardest_prior(eps, E0 * cheapest, E1 * cheapest)
+    _checks.affordable(uses, _MOST_MEASUREMENTS)
+    search = search.screened(eps)
+    settings = search.strongest_first()
+    if len(settings) == 1 and len(settings[0].p0) == 2 and uses <= _LONGEST_LADDER:
+        return two_outcome_strategy("GOA", settings[0], eps, rtol)
+    by_convolution = convolution_strategy(settings, eps, rtol, uses)
+    return by_convolution or optimal_strategy("GOA", search, eps, rtol)
 
 
 def check_adaptive_problem(

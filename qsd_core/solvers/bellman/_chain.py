@@ -14,6 +14,7 @@ from ._search import Choices
 
 _PRECISE, _ROUGH = 1e-10, 1e-3  # residuals of an iterative solve: for N, and for its error
 _MANY_NODES, _WIDE_BAND = 3000, 100  # past both, iteration is quicker than elimination
+_FEW_OUTCOMES = 4  # with more, the factors fill in on a grid of any size
 _RESTARTS = 5
 
 
@@ -36,7 +37,7 @@ class Chain:
         self._matrix.sum_duplicates()
         # Long shifts fill the LU factors in, but they also end runs soon, which suits iteration.
         band = (np.abs(self._cell - np.arange(n)) * (self._P > 0)).max(axis=0).mean()
-        self._iterate = n > _MANY_NODES and band > _WIDE_BAND
+        self._iterate = (n > _MANY_NODES or len(landing) > _FEW_OUTCOMES) and band > _WIDE_BAND
 
     def total(self, cost: Floats, guess: Floats | None = None, rough: bool = False) -> Floats:
         """From each node, the expected sum of `cost` over the nodes that a run visits."""

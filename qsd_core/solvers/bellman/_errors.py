@@ -6,12 +6,13 @@ import numpy as np
 
 from ..._arrays import Floats, Ints, Mask
 from ._chain import Chain
-from ._search import Curve
+from ._search import WIDEST, Curve
 
 # The first two parts are measured on the coarse grid, and the fine one keeps at most these shares:
 _UNSETTLED_LEFT = 0.3  # policy iteration converges fast
 _SUMMED_LEFT = 0.4  # a quarter where N is smooth, and more where it is not
 _SEARCH_LOSS = 0.2  # of rtol: the searches stop a little short of the best angle
+_BESIDE_JUMPS = 1e-3  # the share of the log-odds that may miss rtol, since N jumps there
 _AIM = 0.55  # of the allowed error, for the next grid; aiming higher takes more rounds
 _MOST_PIECES = 6  # of a cell in one round, since its estimate is rough
 _MOST_PIECES_AT_KINK = 24
@@ -22,16 +23,20 @@ def jump_width(T: float, rtol: float) -> float:
     return min(T, 10) * rtol / 100
 
 
-def stated_error(error: Floats, N: Floats, rtol: float) -> float:
-    """A strategy's `uncertainty`, given the error at each node. It warns if rtol is missed."""
-    if (error > rtol * N).any():
+def stated_error(error: Floats, N: Curve, rtol: float) -> float:
+    """Return a strategy's `uncertainty`, given the error at each node. Warn if rtol is missed."""
+    missed = error > rtol * N.values
+    share = np.gradient(N.nodes) @ missed / np.ptp(N.nodes)
+    uncertainty = float((error + _SEARCH_LOSS * rtol * N.values).max())
+    if share > _BESIDE_JUMPS:
         warnings.warn(
-            f"rtol = {rtol:g} was not reached; the estimated relative error is "
-            f"{(error / N).max():.2g}, and `uncertainty` reflects it",
+            f"rtol = {rtol:g} was not reached at {100 * share:.2g} % of the priors, where the "
+            f"relative error may be {(error / N.values).max():.2g}; at every prior, the error is "
+            f"estimated to be within `uncertainty`, {uncertainty:.2g} copies",
             RuntimeWarning,
             stacklevel=5,
         )
-    return float((error + _SEARCH_LOSS * rtol * N).max())
+    return uncertainty
 
 
 class Errors:
@@ -48,13 +53,14 @@ class Errors:
         self, chain: Chain, coarse: Curve, swept: Floats, fine: Curve, steps: Mask, rtol: float
     ):
         self.N = np.minimum(coarse.values, fine.values[::2])
-        self._chain, self._allowed = chain, rtol * self.N
+        matters = np.abs(coarse.nodes) <= WIDEST  # at ε = 0 the grid goes on beyond any prior
+        self._chain, self._allowed = chain, np.where(matters, rtol * self.N, np.inf)
         self._missed, self._inside = _roughness(fine, jump_width(fine.T, rtol))
         self._inside = np.maximum(self._inside, steps * np.abs(np.diff(fine.values[::2])) / 2)
         self._summed = np.abs(chain.total(chain.next_step(self._missed), rough=True))
         unsettled = chain.total(np.abs(coarse.values - swept), rough=True)
         inside = np.maximum(np.append(self._inside, 0), np.append(0, self._inside))
-        self.total = _UNSETTLED_LEFT * unsettled + _SUMMED_LEFT * self._summed + inside
+        self.total = matters * (_UNSETTLED_LEFT * unsettled + _SUMMED_LEFT * self._summed + inside)
 
     def pieces(self, kinks: bool) -> Ints:
         """Into how many pieces to cut each cell. Where N is smooth, k divide its error by k².

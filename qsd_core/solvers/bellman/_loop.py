@@ -22,6 +22,7 @@ from ._grid import Jumps, starting_grid, subdivide
 from ._search import NEIGHBOURS, Choices, Curve, Lookahead, Search, best_in_batches
 
 _MOST_NODES = 60_000  # a few hundred megabytes
+_MOST_BRANCHES = 2_000_000  # nodes × outcomes; about a gigabyte
 _MOST_ROUNDS = 40
 _PLAIN_ROUNDS = 3  # most problems need no more; later ones work only where trouble remains
 _NEGLIGIBLE = 0.25  # of rtol: a change of N that does not call for a new search
@@ -64,6 +65,7 @@ def solve_bellman(search: Search, T: float, rtol: float, centre: float = 0.0) ->
             jumps = Jumps(T, centre, search.rigid_shifts(choices), _JUMPS_LISTED[done])
         steps = jumps.hidden(nodes, choices[1::2])
         errors = Errors(chain, coarse.N, values[::2], fine.N, steps, rtol)
+        checked = nodes
         if (errors.total <= rtol * errors.N).all() or len(nodes) > _MOST_NODES:
             break
 
@@ -73,11 +75,13 @@ def solve_bellman(search: Search, T: float, rtol: float, centre: float = 0.0) ->
             settled = fine.among(calm)
         pieces = errors.pieces(kinks=done > 0)
         finer = jumps.added(subdivide(nodes, pieces)[0], nodes, np.flatnonzero(pieces > 1))
+        if len(finer) * len(choices.p0) > _MOST_BRANCHES:
+            break
         if len(finer) > len(nodes):
             known, nodes = _outside_jumps(fine), finer
         else:  # the grid is fine enough, and only the policy is unsettled
             known, _ = evaluate_policy(T, nodes, choices[::2], values[::2])
-    return Solution(fine.N, choices, stated_error(errors.total, errors.N, rtol))
+    return Solution(fine.N, choices, stated_error(errors.total, Curve(T, checked, errors.N), rtol))
 
 
 def improve_policy(

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._arrays import Floats, Ints
-from ..._logodds import finite_shifts
+from ..._logodds import Limits, finite_shifts
 from ...measurements import Measurement, MeasurementSet, stacked
 from ...strategy import Strategy
 from ..bellman._loop import solve_bellman
-from ..bellman._problem import optimal_strategy
+from ..bellman._problem import half_width_and_centre, optimal_strategy
 from ..bellman._search import Choices, Lookahead, overlap
 
 _LEADERS = 6  # the best settings at one prior, which are then tried at the priors around it
@@ -60,10 +60,11 @@ class FiniteSearch:
         best = self.all[shortlist].value(ahead).argmin(axis=0)
         return self.all[shortlist[best, np.arange(ahead.size)]]
 
-    def screened(self, T: float, centre: float) -> FiniteSearch:
+    def screened(self, eps: Limits) -> FiniteSearch:
         """Of very many settings, only those that lead at some prior, given a rough N."""
         if len(self.informative) <= _MOST_SETTINGS:
             return self
+        T, centre = half_width_and_centre(eps)
         kept = np.argsort(-self._strength())[:_STRONGEST]
         for count in _SCREENS:
             N = solve_bellman(self._among(kept), T, _ROUGH, centre).N
@@ -72,6 +73,10 @@ class FiniteSearch:
             L = np.union1d(even, np.quantile(N.nodes, np.linspace(0, 1, count // 2)))
             kept = np.union1d(kept, self._leaders(Lookahead(N, L)))
         return self._among(kept)
+
+    def strongest_first(self) -> list[Measurement]:
+        """Return the informative measurements, in falling order of what they tell per copy."""
+        return [self.informative[i] for i in np.argsort(-self._strength(), kind="stable")]
 
     def _among(self, settings: Ints) -> FiniteSearch:
         return FiniteSearch(MeasurementSet(self.informative[i] for i in settings))
