@@ -97,7 +97,7 @@ def priors(q: ArrayLike) -> Floats:
     return array.astype(float)
 
 
-def affordable(copies: float, _: object = None) -> None:
+def affordable(copies: float) -> None:
     """Refuse a problem whose answer is known to lie past the solvers' range."""
     if not copies <= MOST_COPIES:
         raise ValueError(

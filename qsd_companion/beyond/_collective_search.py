@@ -31,7 +31,10 @@ _INFEASIBLE = -1e-8  # a weight so negative that the simplex has lost its way
 
 
 class CollectiveSearch:
-    """A setting is m unit vectors, followed by their weights."""
+    """The solver's `Search` over these POVMs. A setting is m unit vectors, and then their weights.
+
+    Here m is the number of constraints, which is also the most elements that the best POVM needs.
+    """
 
     drift = 0.0  # in a `Union`, the one-copy search states it
 
@@ -64,10 +67,10 @@ class CollectiveSearch:
         v, *others = map(self._vectors, [self._borrowed(ahead, hints[0]), *hints])
         scan = np.broadcast_to(self._scan[:, None], (len(self._scan), *v.shape[1:]))
         aimed = self._aimed(ahead, np.concatenate([v, *others]))
-        v = self._solve(ahead, v, [*others, scan, *aimed])
+        v = self._best_povm(ahead, v, [*others, scan, *aimed])
         for step in self._steps:
             moved = [*(v @ self._turns(step)[:, None]), *self._mixed(v, step)]
-            v = self._solve(ahead, v, [*moved, *self._aimed(ahead, v)])
+            v = self._best_povm(ahead, v, [*moved, *self._aimed(ahead, v)])
         return self._choices(v)
 
     def rigid_shifts(self, used: Choices) -> Floats:
@@ -85,11 +88,11 @@ class CollectiveSearch:
         return with_elements(measurement, self._plane, np.einsum("cki,ckj->kij", kets, kets))
 
     def _power(self, matrix: Floats) -> Floats:
-        """matrix^⊗n, with each spin block once."""
+        """Return matrix^⊗n in the spin basis, with each of its distinct blocks once."""
         return block_diag(*spin_blocks(matrix, self._copies))
 
     def _borrowed(self, ahead: Lookahead, hint: Floats) -> Floats:
-        """At each prior, the best of its neighbours' settings. So one lucky move serves many."""
+        """Give each prior the best of its neighbours' settings, so one good find serves many."""
         priors = np.arange(ahead.size)
         around = (priors + np.vstack([0, NEIGHBOURS])).clip(0, ahead.size - 1)
         p0, p1 = hint[-len(self._i) :] * np.array(self._probabilities(self._vectors(hint)))
@@ -105,7 +108,7 @@ class CollectiveSearch:
         return p0, p1
 
     def _columns(self, v: Floats) -> Floats:
-        """The constraints' matrix (priors, m, candidates) for v[candidate, prior]."""
+        """Return the constraints' matrix (priors, m, candidates) for v[candidate, prior]."""
         v = np.ascontiguousarray(v.transpose(1, 2, 0))
         return v[:, self._i] * v[:, self._j]
 
@@ -116,7 +119,8 @@ class CollectiveSearch:
     def _weights(self, v: Floats) -> Floats:
         return np.linalg.solve(self._columns(v), self._identity).T
 
-    def _solve(self, ahead: Lookahead, v: Floats, new: list[Floats]) -> Floats:
+    def _best_povm(self, ahead: Lookahead, v: Floats, new: list[Floats]) -> Floats:
+        """Return the best POVM that can be made from the present elements v and the new ones."""
         candidates = np.concatenate([v, *new])
         g = ahead(*self._probabilities(candidates))
         best = simplex(self._columns(candidates), g.T.copy(), self._identity, self._tolerance)
@@ -124,22 +128,25 @@ class CollectiveSearch:
         return np.where((self._weights(found).min(axis=0) > _INFEASIBLE)[:, None], found, v)
 
     def _turns(self, step: float) -> Floats:
-        """Small rotations and their inverses. Turning all elements alike keeps them a POVM."""
+        """Return small rotations and their inverses. Turned alike, elements stay a POVM."""
         size = len(self._blocks)
         A = self._rng.normal(size=(2, size, size)) * step / size
-        A[1] *= self._blocks  # the other one joins the blocks
+        A[1] *= self._blocks  # this one turns within each block; A[0] also mixes the blocks
         A -= A.swapaxes(1, 2)
         turns = np.linalg.solve(np.eye(size) - A, np.eye(size) + A)
         return np.concatenate([turns, turns.swapaxes(1, 2)])
 
     def _mixed(self, v: Floats, step: float) -> list[Floats]:
-        """Elements turned towards one another in pairs, which leaves a delicate third alone."""
+        """Return elements that are turned towards one another in pairs.
+
+        Unlike a turn of all of them, this can leave alone an element that is aimed at a threshold.
+        """
         apart = 1 + self._rng.choice(len(v) // 2, 2, replace=False)
         partners = [np.roll(v, k, axis=0) for k in (*apart, *-apart)]
         return [_unit(v + t * partner) for partner in partners for t in (step, -step)]
 
     def _aimed(self, ahead: Lookahead, v: Floats) -> list[Floats]:
-        """The vectors turned until they land exactly on the threshold that they head for."""
+        """Turn the vectors until they land exactly on the threshold that they head for."""
         upper, lower = ahead.gaps(np.zeros(2))
         gap = np.where(finite_shifts(*self._probabilities(v)) > 0, upper, lower)[..., None]
 

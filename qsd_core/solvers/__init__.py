@@ -5,6 +5,9 @@ Every adaptive strategy solves the paper's Eq. 1, a Bellman equation for the mea
     N(q) = 0                                           if min(q, 1 − q) ≤ ε,
     N(q) = min over measurements of n + Σₖ Pₖ N(qₖ)    otherwise.
 
+Here q is the present probability of ρ₀. A measurement takes n copies, and its outcome k has the
+probability Pₖ and leads to the posterior qₖ.
+
 Strategies differ only in the measurements that they allow. A set of measurements answers one
 question: given N, which measurement is best at each prior?
 

@@ -19,25 +19,55 @@ from .bellman._grid import CERTAIN
 from .bellman._loop import solve_bellman
 from .bellman._policy import tabulate
 from .bellman._problem import half_width_and_centre, optimal_strategy
-from .bellman._search import Search
-from .bellman._two_outcomes import two_outcome_strategy
+from .bellman._two_outcomes import LONG_RUN, two_outcome_strategy
 from .bellman._wald import bound_at_hardest_prior
 from .choices._families import FamilySearch
 from .choices._finite import FiniteSearch
 from .choices._povm import PovmSearch
 from .choices._union import Union
 
-_MOST_MEASUREMENTS = 2e5  # in a run from the hardest prior; the grid cannot resolve longer ones
-_LONGEST_LADDER = 2000  # in longer runs the convolution is quicker than the exact sum
+_MOST_OUTCOMES_AT_ZERO = 2000  # without thresholds there is no convolution, and the loop must do
 
 
 def goal(pair: StatePair, eps: float | Sequence[float], rtol: float = 1e-3) -> Strategy:
-    """The globally optimal adaptive local strategy: Eq. 3, over all one-copy POVMs.
+    """Find GOAL, the globally optimal adaptive local strategy, which measures one copy at a time.
 
-    Each measurement has at most three elements. At ε = 0, for two pure states, N is Eq. S14.
-    With `eps=(eps0, eps1)` it says ρ₀ once 1 − q ≤ eps0, and ρ₁ once q ≤ eps1. So do the other
-    adaptive strategies.
+    Let q be the present probability of ρ₀, and N(q) the mean number of copies still needed. N is 0
+    once min(q, 1 − q) ≤ ε. Elsewhere it solves the paper's Eq. 3:
 
+        N(q) = 1 + min over one-copy POVMs {Mₖ} of Σₖ Pₖ N(qₖ).
+
+    Outcome k has the probability Pₖ = tr[Mₖ (qρ₀ + (1 − q)ρ₁)], and leads to the posterior
+    qₖ = q tr(Mₖρ₀)/Pₖ. The best POVM has at most three elements. At ε = 0, N is Eq. S14.
+
+    Parameters
+    ----------
+    pair : StatePair
+        Two qubit states, or two pure states of any dimension.
+    eps : float or (float, float)
+        The admissible error rate ε, in [1e-12, 0.5), or exactly 0 for two pure states. With a pair
+        (ε₀, ε₁), the strategy says ρ₀ once 1 − q ≤ ε₀, and ρ₁ once q ≤ ε₁.
+    rtol : float, default 1e-3
+        The relative error allowed in N at each prior, in [1e-6, 0.5].
+
+    Returns
+    -------
+    Strategy
+        It serves every prior: `copies(q)` is N(q), and `measurement(q)` is the POVM to use.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if a mixed state is not a qubit's, or if the states are so
+        alike that over 200,000 copies are needed.
+
+    Warns
+    -----
+    RuntimeWarning
+        If `rtol` is not reached. The strategy's `uncertainty` then says what was.
+
+    Examples
+    --------
     >>> from qsd_core import mixture_pair
     >>> round(goal(mixture_pair(0.05), 1e-4).copies(0.5), 1)
     68.6
@@ -57,25 +87,110 @@ def goac(
     rtol: float = 1e-3,
     theta_range: tuple[float, float] | None = None,
 ) -> Strategy:
-    """The globally optimal adaptive collective strategy of Eq. 5.
+    """Find GOAC, the globally optimal adaptive collective strategy, on one or two copies at a time.
 
-    It chooses among one-copy projective measurements and the two-copy θ family. `theta_range`
-    limits that family's angle, in radians: the paper's is `np.radians([-5, 20])`. For real qubit
-    states θ is counted from |0⟩, and for others from the leading eigenvector of ρ₀.
+    The mean number of copies N(q) is 0 once min(q, 1 − q) ≤ ε. Elsewhere it solves Eq. 1,
+
+        N(q) = min over measurements of n + Σₖ Pₖ N(qₖ),
+
+    where a measurement takes n copies, and its outcome k has the probability Pₖ and leads to the
+    posterior qₖ. The measurements are the two families of Eq. 5, each with one angle θ. With
+    |+⟩ = cos θ |0⟩ + sin θ |1⟩ and |−⟩ orthogonal to it, they are the bases
+
+        |+⟩, |−⟩                                               on one copy, and
+        |++⟩, (|+−⟩ + |−+⟩)/√2, (|+−⟩ − |−+⟩)/√2, |−−⟩         on two.
+
+    Parameters
+    ----------
+    pair : StatePair
+        Two qubit states, or two pure states of any dimension.
+    eps : float or (float, float)
+        The admissible error rate ε, in [1e-12, 0.5), or exactly 0 for two pure states. With a pair
+        (ε₀, ε₁), the strategy says ρ₀ once 1 − q ≤ ε₀, and ρ₁ once q ≤ ε₁.
+    rtol : float, default 1e-3
+        The relative error allowed in N at each prior, in [1e-6, 0.5].
+    theta_range : (float, float), optional
+        The lowest and the highest θ of the two-copy family, in radians. The paper's range is
+        ``np.radians([-5, 20])``, and the default allows every angle. For real qubit states θ is
+        counted from |0⟩, and for others from the leading eigenvector of ρ₀.
+
+    Returns
+    -------
+    Strategy
+        It serves every prior: `copies(q)` is N(q), and `measurement(q)` is the basis to use.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if a mixed state is not a qubit's, or if the states are so
+        alike that over 200,000 copies are needed.
+
+    Warns
+    -----
+    RuntimeWarning
+        If `rtol` is not reached. The strategy's `uncertainty` then says what was.
+
+    Examples
+    --------
+    >>> from qsd_core import mixture_pair
+    >>> strategy = goac(mixture_pair(0.05), 1e-4)
+    >>> round(strategy.copies(0.5), 1), strategy.measurement(0.9).copies
+    (64.0, 2)
     """
     plane, eps, T, rtol = check_adaptive_problem(pair, eps, rtol)
-    families = [
-        FamilySearch(plane, 1, T, rtol),
-        FamilySearch(plane, 2, T, rtol, _span(theta_range)),
-    ]
-    return optimal_strategy("GOAC", Union(families, rtol), eps, rtol)
+    local = FamilySearch(plane, 1, T, rtol)
+    collective = FamilySearch(plane, 2, T, rtol, _checked_range(theta_range))
+    return optimal_strategy("GOAC", Union([local, collective], rtol), eps, rtol)
 
 
 def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float = 1e-3) -> Strategy:
-    """The globally optimal adaptive strategy of Eq. 1, over a finite set of measurements.
+    """Find GOA, the globally optimal adaptive strategy, for a finite set of measurements.
 
-    Over 5,000 settings are screened first. Within one step of a threshold, N may then be a few
-    per cent above the optimum, though it is still what the strategy achieves.
+    Let q be the present probability of ρ₀, and N(q) the mean number of copies still needed. N is 0
+    once min(q, 1 − q) ≤ ε. Elsewhere it solves the paper's Eq. 1:
+
+        N(q) = min over the set of n + Σₖ Pₖ N(qₖ).
+
+    A measurement takes n copies. Its outcome k has the probability Pₖ = q p₀ₖ + (1 − q) p₁ₖ, and
+    leads to the posterior qₖ = q p₀ₖ/Pₖ. Given the state, outcomes must be independent.
+
+    Parameters
+    ----------
+    measurements : MeasurementSet
+        The settings to choose from. Their number, times the outcomes of the largest, may be up to
+        4 million. Over 5,000 settings are screened first. Within one step of a threshold, N may
+        then be a few per cent above the optimum, though it is still what the strategy achieves.
+    eps : float or (float, float)
+        The admissible error rate ε, in [1e-12, 0.5). With a pair (ε₀, ε₁), the strategy says ρ₀
+        once 1 − q ≤ ε₀, and ρ₁ once q ≤ ε₁. It may be exactly 0 if each state is ruled out by some
+        outcome, and no setting has over 2,000 outcomes.
+    rtol : float, default 1e-3
+        The relative error allowed in N at each prior, in [1e-6, 0.5].
+
+    Returns
+    -------
+    Strategy
+        It serves every prior: `copies(q)` is N(q), and `measurement(q)` is the setting to use.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if no setting tells the states apart, or if a run needs over
+        200,000 measurements.
+
+    Warns
+    -----
+    RuntimeWarning
+        If `rtol` is not reached. The strategy's `uncertainty` then says what was.
+
+    Examples
+    --------
+    >>> from qsd_core import Measurement, MeasurementSet
+    >>> quick = Measurement(1, [0.7, 0.3], [0.4, 0.6], "quick")
+    >>> careful = Measurement(10, [0.98, 0.02], [0.05, 0.95], "careful")
+    >>> strategy = goa(MeasurementSet([quick, careful]), eps=0.01, rtol=0.01)
+    >>> strategy.measurement(0.5).label, strategy.measurement(0.985).label
+    ('careful', 'quick')
     """
     if not isinstance(measurements, MeasurementSet):
         raise ValueError(
@@ -86,22 +201,25 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
     if measurements._pair is not None and eps == 0:
         require_pure_at_zero(measurements._pair, 0)
     search = FiniteSearch(measurements)
-    E0, E1 = (np.max(E / search.all.copies) for E in rates(search.all.p0, search.all.p1))
+    # The most evidence that the cheapest setting's copies can buy, under ρ₀ and under ρ₁.
+    share = search.all.copies.min() / search.all.copies
+    E0, E1 = (np.max(share * E) for E in rates(search.all.p0, search.all.p1))
     if eps == 0:
         if np.isfinite([E0, E1]).any():
             raise ValueError(
                 "eps = 0 needs, for each state, an outcome that rules it out; this set has none "
                 f"that rules out rho{int(np.isfinite(E0))}"
             )
+        _checks.whole("at eps = 0, the outcomes", len(search.all.p0), 1, _MOST_OUTCOMES_AT_ZERO)
         return optimal_strategy("GOA", search.screened(eps), eps, rtol)
 
-    cheapest = search.all.copies.min()
-    uses = bound_at_hardest_prior(eps, E0 * cheapest, E1 * cheapest)
-    _checks.affordable(uses, _MOST_MEASUREMENTS)
+    uses = bound_at_hardest_prior(eps, E0, E1)
+    _checks.affordable(uses)
     search = search.screened(eps)
     settings = search.strongest_first()
-    if len(settings) == 1 and len(settings[0].p0) == 2 and uses <= _LONGEST_LADDER:
-        return two_outcome_strategy("GOA", settings[0], eps, rtol)
+    if len(settings) == 1 and len(settings[0].p0) == 2:
+        by_convolution = uses > LONG_RUN and convolution_strategy(settings, eps, rtol, uses)
+        return by_convolution or two_outcome_strategy("GOA", settings[0], eps, rtol)
     by_convolution = convolution_strategy(settings, eps, rtol, uses)
     return by_convolution or optimal_strategy("GOA", search, eps, rtol)
 
@@ -109,25 +227,23 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
 def check_adaptive_problem(
     pair: StatePair, eps: object, rtol: float
 ) -> tuple[Plane, Limits, float, float]:
-    """Check the arguments, and return the plane, the limits, T and rtol."""
+    """Check an adaptive solver's arguments. Return the plane, ε, the threshold T and rtol."""
     limits, rtol, pair = _checks.error_limits(eps), _checks.tolerance(rtol), checked_pair(pair)
     F = root_fidelity(pair)
     if limits == 0:
         require_pure_at_zero(pair, 0)
-        fewest = 1 / max(1 - F, 1e-15)
+        _checks.affordable(1 / max(1 - F, 1e-15))  # N(½) of Eq. S14
     else:
-        E0, E1 = relative_entropies(pair)
-        fewest = bound_at_hardest_prior(limits, E0, E1, F)
-    _checks.affordable(fewest, _MOST_MEASUREMENTS)
+        _checks.affordable(bound_at_hardest_prior(limits, *relative_entropies(pair), F))
     return Plane(pair, purify=limits == 0), limits, half_width_and_centre(limits)[0], rtol
 
 
-def _zero_error_policy(search: Search, rtol: float) -> Policy:
-    """The measurements at ε = 0. Only they need the loop, since Eq. S14 gives N."""
+def _zero_error_policy(search: PovmSearch, rtol: float) -> Policy:
+    """Return the measurements at ε = 0. Only they need the loop, since Eq. S14 gives N."""
     return tabulate(search, solve_bellman(search, CERTAIN, rtol), rtol)
 
 
-def _span(theta_range: tuple[float, float] | None) -> tuple[float, float] | None:
+def _checked_range(theta_range: tuple[float, float] | None) -> tuple[float, float] | None:
     if theta_range is None:
         return None
     theta_range = by_label("theta_range", theta_range, ["low", "high"])

@@ -1,4 +1,9 @@
-"""The Markov chain on the grid that one measurement for each node sets up."""
+"""The cost of a policy, from the Markov chain that it defines on the grid.
+
+Once each node has its measurement, Eq. 1 has no minimum left, and is linear: N = n + P N. Row i of
+the matrix P holds the chances that a run at node i goes on to each other node. So N solves the
+sparse system (I − P) N = n.
+"""
 
 from functools import cached_property
 
@@ -19,7 +24,10 @@ _RESTARTS = 5
 
 
 class Chain:
-    """An outcome that lands between two nodes is shared between them, as N is interpolated."""
+    """The matrix I − P, and sums over the runs that it describes.
+
+    An outcome that lands between two nodes is shared between them, which interpolates N linearly.
+    """
 
     def __init__(self, nodes: Floats, choices: Choices) -> None:
         n = len(nodes)
@@ -35,21 +43,22 @@ class Chain:
         self._matrix = sparse.csr_array((entries.T.ravel(), columns.T.ravel(), starts), (n, n))
         self._matrix.eliminate_zeros()
         self._matrix.sum_duplicates()
-        # Long shifts fill the LU factors in, but they also end runs soon, which suits iteration.
+        # Shifts that span many nodes make the LU factors dense, and elimination slow. But they also
+        # end runs soon, so that an iterative solver needs few steps.
         band = (np.abs(self._cell - np.arange(n)) * (self._P > 0)).max(axis=0).mean()
         self._iterate = (n > _MANY_NODES or len(landing) > _FEW_OUTCOMES) and band > _WIDE_BAND
 
     def total(self, cost: Floats, guess: Floats | None = None, rough: bool = False) -> Floats:
-        """From each node, the expected sum of `cost` over the nodes that a run visits."""
+        """Return, for a run from each node, the mean sum of `cost` over the nodes it visits."""
         return self._solve(cost, guess, _ROUGH if rough else _PRECISE, transposed=False)
 
     def landings(self, starts: Floats) -> Floats:
-        """How often runs land in each cell, if `starts` of them begin at each node."""
+        """Return how often runs land in each cell, if `starts` of them begin at each node."""
         visits = np.abs(self._solve(starts, None, _ROUGH, transposed=True))
         return 1.0 * np.bincount(self._cell.ravel(), (self._P * visits).ravel(), len(starts) - 1)
 
     def next_step(self, by_cell: Floats) -> Floats:
-        """From each node, the expectation of a quantity of the cell in which it lands."""
+        """Return, for one step from each node, the mean of `by_cell` in the cell where it lands."""
         return (self._P * by_cell[self._cell]).sum(axis=0)
 
     @cached_property
@@ -62,7 +71,8 @@ class Chain:
         if self._iterate and scale > 0:
             matrix = self._matrix.T if transposed else self._matrix
             x, target = (b if guess is None else guess) / scale, b / scale
-            for _ in range(_RESTARTS):  # it can break down, and a plain sweep gets it going again
+            # BiCGSTAB can break down. One plain step N ← n + P N then gets it going again.
+            for _ in range(_RESTARTS):
                 x, _ = bicgstab(matrix, target, x, rtol=rtol, maxiter=1000, callback=_report)
                 miss = np.linalg.norm(target - matrix @ x) / np.linalg.norm(target)
                 if miss <= 100 * rtol:

@@ -187,7 +187,7 @@ class _EvenGrid:
         return shifts[going], weights[going]
 
     def _fitting_count(self, least: int) -> int:
-        """Return a number of cells, from `least` up, that makes the likeliest shifts nearly whole."""
+        """Return a number of cells, from `least` up, at which likely shifts span whole cells."""
         shifts, weights = self._kernel(self._settings[0])
         counts = np.arange(least, least + least // 8)
         likeliest = np.argsort(-weights)[:_LIKELIEST]

@@ -8,7 +8,8 @@ from ..._arrays import Floats, Ints, Mask
 from ._chain import Chain
 from ._search import WIDEST, Curve
 
-# The first two parts are measured on the coarse grid, and the fine one keeps at most these shares:
+# Two parts of the error (see `Errors`) are measured on the coarse grid. The solution on the halved
+# grid is better, and is left with at most these shares of them:
 _UNSETTLED_LEFT = 0.3  # policy iteration converges fast
 _SUMMED_LEFT = 0.4  # a quarter where N is smooth, and more where it is not
 _SEARCH_LOSS = 0.2  # of rtol: the searches stop a little short of the best angle
@@ -19,7 +20,7 @@ _MOST_PIECES_AT_KINK = 24
 
 
 def jump_width(T: float, rtol: float) -> float:
-    """A cell narrower than this holds a jump of N, and is not split further."""
+    """Return the width below which a cell is taken to contain a jump, and is not split further."""
     return min(T, 10) * rtol / 100
 
 
@@ -42,37 +43,42 @@ def stated_error(error: Floats, N: Curve, rtol: float) -> float:
 class Errors:
     """The error of `fine`, the solution on the halved grid. It has three parts at each node.
 
-    unsettled   what a further search gained (`swept` are its values), summed over a run
-    summed      what interpolation misses, summed over a run with its sign, so that ripples cancel
-    inside      how far off N may be within the cells beside the node
+    unsettled   The policy is not yet the best. One more search lowered `coarse` to the values
+                `improved`, and that gain is summed over the steps of a run.
+    summed      Each step lands between two nodes, where N is only interpolated. What that misses
+                is summed over a run with its sign, so that errors of opposite sign cancel.
+    inside      A prior may itself lie between two nodes. This is how far off N may be there.
 
-    `steps` marks cells where one rigid measurement may make N a staircase, which can look smooth.
+    `stairs` marks the cells in which N may rise by jumps that the grid does not show. Their
+    nodes can lie on a smooth curve, so such a cell is given half its rise as its error.
     """
 
     def __init__(
-        self, chain: Chain, coarse: Curve, swept: Floats, fine: Curve, steps: Mask, rtol: float
+        self, chain: Chain, coarse: Curve, improved: Floats, fine: Curve, stairs: Mask, rtol: float
     ):
         self.N = np.minimum(coarse.values, fine.values[::2])
         matters = np.abs(coarse.nodes) <= WIDEST  # at ε = 0 the grid goes on beyond any prior
         self._chain, self._allowed = chain, np.where(matters, rtol * self.N, np.inf)
         self._missed, self._inside = _roughness(fine, jump_width(fine.T, rtol))
-        self._inside = np.maximum(self._inside, steps * np.abs(np.diff(fine.values[::2])) / 2)
+        self._inside = np.maximum(self._inside, stairs * np.abs(np.diff(fine.values[::2])) / 2)
         self._summed = np.abs(chain.total(chain.next_step(self._missed), rough=True))
-        unsettled = chain.total(np.abs(coarse.values - swept), rough=True)
+        unsettled = chain.total(np.abs(coarse.values - improved), rough=True)
         inside = np.maximum(np.append(self._inside, 0), np.append(0, self._inside))
         self.total = matters * (_UNSETTLED_LEFT * unsettled + _SUMMED_LEFT * self._summed + inside)
 
     def pieces(self, kinks: bool) -> Ints:
-        """Into how many pieces to cut each cell. Where N is smooth, k divide its error by k².
+        """Return the number of pieces into which each cell should be cut.
 
-        Cells that are still rough after a refinement hold `kinks` or jumps, and need more.
+        Where N is smooth, k pieces divide a cell's error by k². A cell that is still rough after
+        one refinement has a kink or a jump, where k pieces divide it only by k. Pass `kinks` then.
         """
         allowed = self._allowed
         rough = self._inside / (_AIM * np.minimum(allowed[:-1], allowed[1:]))
         pieces = np.sqrt(rough)
         excess = self._summed / allowed
         if excess.max() > 1:
-            # The fewest nodes for a given total error follow the cube root of each cell's share.
+            # A cell adds share/k² to the summed error. For a given total, Σk is least if k is
+            # proportional to the cube root of the share.
             starts = (excess > 1) * excess**2 / allowed
             share = self._chain.landings(starts) * np.abs(self._missed)
             target = share.sum() * min(_AIM / excess.max(), 0.5)
@@ -86,15 +92,16 @@ class Errors:
 
 
 def _roughness(fine: Curve, narrow: float) -> tuple[Floats, Floats]:
-    """For each coarse cell: how far its middle lies above the chord, and the doubt inside it."""
+    """Return, for each coarse cell, how far its middle lies above the chord, and its error."""
     widths = np.diff(fine.nodes)
     wide = widths > narrow / 2
     turn = np.diff(np.diff(fine.values) / widths) * wide[1:] * wide[:-1]  # the change of slope
     halves, at_middles, at_ends = widths[::2], turn[::2], np.concatenate([[0], turn[1::2], [0]])
     missed = -at_middles * halves / 2
-    # A step within one half turns N one way and back, and can be missed by its whole height.
+    # A jump within one half of the cell bends N one way and then back. Interpolation can miss it
+    # by its whole height.
     back = np.maximum(at_ends[:-1] * np.sign(missed), at_ends[1:] * np.sign(missed))
     step = np.minimum(np.abs(at_middles), back) * halves
-    # A step in the very middle leaves no trace there, but bends N at the cell's ends.
+    # A jump in the very middle leaves the middle on the chord, but bends N at the cell's ends.
     bent = np.abs(at_ends) * np.minimum(np.append(halves, 0), np.append(0, halves)) / 4
     return missed, np.maximum.reduce([np.abs(missed), step, bent[:-1], bent[1:]])

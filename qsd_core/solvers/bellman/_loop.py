@@ -22,12 +22,14 @@ from ._grid import Jumps, starting_grid, subdivide
 from ._search import NEIGHBOURS, Choices, Curve, Lookahead, Search, best_in_batches
 
 _MOST_NODES = 60_000  # a few hundred megabytes
-_MOST_BRANCHES = 2_000_000  # nodes × outcomes; about a gigabyte
+_MOST_BRANCHES = 1_200_000  # nodes × outcomes; under a gigabyte
 _MOST_ROUNDS = 40
 _PLAIN_ROUNDS = 3  # most problems need no more; later ones work only where trouble remains
 _NEGLIGIBLE = 0.25  # of rtol: a change of N that does not call for a new search
-_MOST_WINNERS = 200  # with more, the whole policy is still moving, and a round does as well
-_JUMPS_LISTED = (20, 300, 2000)  # in the first rounds; a long list is slow, and seldom needed
+# If more nodes than this have just improved, the whole policy is still changing. Offering their
+# measurements to their neighbours then gains no more than the next round will.
+_MOST_WINNERS = 200
+_JUMPS_LISTED = (20, 300, 2000)  # in rounds 1, 2 and 3; a long list is slow and seldom needed
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Solution:
     uncertainty: float = np.inf
 
     def among(self, nodes: Mask) -> Solution:
-        """The solution at some of its nodes."""
+        """Return the solution at some of its nodes."""
         N = Curve(self.N.T, self.N.nodes[nodes], self.N.values[nodes])
         return Solution(N, self.choices[nodes])
 
@@ -49,10 +51,9 @@ def solve_bellman(search: Search, T: float, rtol: float, centre: float = 0.0) ->
     nodes = starting_grid(search, T, centre, rtol)
     known, settled = initial_solution(search, T, nodes)[0], None
     for done in range(_MOST_ROUNDS):
-        # Choose, and price: on the grid, and on the halved grid.
-        coarse, chain = evaluate_policy(
-            T, nodes, *improve_policy(search, known, nodes, settled, rtol)
-        )
+        # One step of policy iteration on the grid, and another on the grid with its cells halved.
+        choices, values = improve_policy(search, known, nodes, settled, rtol)
+        coarse, chain = evaluate_policy(T, nodes, choices, values)
         halved, _ = subdivide(nodes, np.full(len(nodes) - 1, 2))
         choices, values = improve_policy(search, coarse, halved, settled, rtol)
         if done >= _PLAIN_ROUNDS:
@@ -60,36 +61,39 @@ def solve_bellman(search: Search, T: float, rtol: float, centre: float = 0.0) ->
             choices, values = _offer_to_neighbours(search, ahead, choices, values, gain=rtol)
         fine, _ = evaluate_policy(T, halved, choices, values)
 
-        # Good enough?
+        # Estimate the error from the difference between the two, and stop if it is small.
         if done < len(_JUMPS_LISTED):
             jumps = Jumps(T, centre, search.rigid_shifts(choices), _JUMPS_LISTED[done])
-        steps = jumps.hidden(nodes, choices[1::2])
-        errors = Errors(chain, coarse.N, values[::2], fine.N, steps, rtol)
-        checked = nodes
+        staircases = jumps.cells_hiding_one(nodes, choices[1::2])
+        errors = Errors(chain, coarse.N, values[::2], fine.N, staircases, rtol)
         if (errors.total <= rtol * errors.N).all() or len(nodes) > _MOST_NODES:
             break
 
-        # If not, go on with more nodes where the error arises.
+        # Otherwise add nodes where the error arises. Nodes whose error is already small count
+        # as settled, and later rounds do not search them again without a reason.
         if done + 1 >= _PLAIN_ROUNDS:
             calm = np.interp(halved, nodes, errors.total / errors.N) < 2 * _NEGLIGIBLE * rtol
             settled = fine.among(calm)
         pieces = errors.pieces(kinks=done > 0)
-        finer = jumps.added(subdivide(nodes, pieces)[0], nodes, np.flatnonzero(pieces > 1))
+        finer = jumps.add_to(subdivide(nodes, pieces)[0], nodes, np.flatnonzero(pieces > 1))
         if len(finer) * len(choices.p0) > _MOST_BRANCHES:
             break
         if len(finer) > len(nodes):
-            known, nodes = _outside_jumps(fine), finer
+            known, nodes = _without_nodes_in_jumps(fine), finer
         else:  # the grid is fine enough, and only the policy is unsettled
             known, _ = evaluate_policy(T, nodes, choices[::2], values[::2])
-    return Solution(fine.N, choices, stated_error(errors.total, Curve(T, checked, errors.N), rtol))
+    return Solution(
+        fine.N, choices, stated_error(errors.total, Curve(T, coarse.N.nodes, errors.N), rtol)
+    )
 
 
 def improve_policy(
     search: Search, known: Solution, nodes: Floats, settled: Solution | None = None, rtol: float = 0
 ) -> tuple[Choices, Floats]:
-    """The right-hand side of Eq. 1 at `nodes`: the best measurements, and their values.
+    """Return the measurements that minimize Eq. 1 at `nodes`, given the known N, and the minima.
 
-    The nodes of `settled` are searched again only if their value has moved by a share of rtol.
+    Each node starts with the measurement of the known node above it. A node that is `settled`
+    keeps its own, and is searched again only if a change in N has moved that measurement's value.
     """
     above, ahead = np.searchsorted(known.N.nodes, nodes), Lookahead(known.N, nodes)
     held, at = known.choices[above], np.arange(len(nodes))
@@ -105,22 +109,23 @@ def improve_policy(
 def evaluate_policy(
     T: float, nodes: Floats, choices: Choices, guess: Floats | None = None
 ) -> tuple[Solution, Chain]:
-    """What it costs to follow `choices` until a threshold, and the Markov chain that says so."""
+    """Return the cost of following `choices` until a threshold, and the Markov chain behind it."""
     chain = Chain(nodes, choices)
     return Solution(Curve(T, nodes, chain.total(choices.copies, guess)), choices), chain
 
 
 def initial_solution(search: Search, T: float, nodes: Floats) -> tuple[Solution, Chain]:
-    """The cost of repeating one good measurement: a realizable N₁."""
+    """Return the cost of repeating one good measurement. This is the N₁ that Eq. 2 starts from."""
     return evaluate_policy(T, nodes, search.first()[np.zeros(len(nodes), int)])
 
 
 def _search_at(
     search: Search, ahead: Lookahead, held: Choices, at: Ints, hints: list[Floats]
 ) -> tuple[Choices, Floats]:
-    """`held` and its values, after a search at the nodes `at`.
+    """Search at the nodes `at`, and return the measurements and the values of all nodes.
 
-    A search of a jagged landscape may not find its last answer again, so the better one is kept.
+    The value of a measurement is a jagged function of its angles, so a search can miss the one that
+    it found last time. A node therefore keeps the one that it `held`, unless the new one is better.
     """
     values, priors = held.value(ahead), ahead.ends[0][at]
     if not len(at):
@@ -135,9 +140,10 @@ def _search_at(
 def _offer_to_neighbours(
     search: Search, ahead: Lookahead, choices: Choices, values: Floats, gain: float
 ) -> tuple[Choices, Floats]:
-    """Offer measurements that gain this much over N to the nodes around them, and so on.
+    """Let each measurement that lowered N by the share `gain` be tried at the nodes around it.
 
-    One in a narrow valley is found only from a neighbour's, and would advance one node a round.
+    Some good measurements lie in so narrow a range of angles that a search finds them only when it
+    starts from a neighbour's. Without this step they would spread by just one node in each round.
     """
     before = ahead.N.inside(ahead.ends[0])
     for _ in range(_MOST_ROUNDS):
@@ -150,8 +156,11 @@ def _offer_to_neighbours(
     return choices, values
 
 
-def _outside_jumps(fine: Solution) -> Solution:
-    """Without the middles of cells that hold a jump, where no measurement should aim."""
+def _without_nodes_in_jumps(fine: Solution) -> Solution:
+    """Drop the nodes that halving put inside a jump of N.
+
+    Such a node belongs to neither side of the jump, and a search would be drawn to aim at it.
+    """
     keep = np.ones(len(fine.N.nodes), bool)
     keep[1::2] = np.diff(fine.N.nodes[::2]) > slack(fine.N.T)
     return fine.among(keep)

@@ -22,12 +22,12 @@ from ._grid import subdivide
 from ._loop import Solution
 from ._search import WIDEST, Choices, Curve, Lookahead, Search, best_in_batches
 
-_MOST_NEW_CELLS = 100_000
+_MOST_NEW_BRANCHES = 400_000  # cells that splitting adds, times outcomes
 _REGRET = 0.25  # of rtol: what the table may lose against the nodes' own measurements
 # Cells are never so narrow that N changes across one by less than this share of a step's cost.
 # Otherwise a measurement that tells nothing could look best, within the error of N.
 _LEAST_CHANGE = 0.03
-_SHORTEST_AIM = 3.5  # in units of `search.drift`
+_SHORTEST_AIM = 3.5  # drifts: no outcome is aimed at a threshold that is nearer than this
 _MARGIN_PRICE = 2  # of rtol, in copies. A run that pays it has used at least two copies.
 
 
@@ -38,11 +38,12 @@ def tabulate(search: Search, solution: Solution, rtol: float) -> Policy:
     hints = [setting[:, :-1], setting[:, 1:]]
     choices = best_in_batches(search, N, [lower, upper], hints)
 
+    # Cut each cell into so many pieces that their measurements lose little, and search again.
     fraction = min(_REGRET * rtol, _LEAST_CHANGE * choices.copies.min() / N.values.max())
     narrowest = fraction * min(N.T, WIDEST)
     pieces = np.minimum(_regret(N, choices) / (_REGRET * rtol), (upper - lower) / narrowest)
     pieces[upper - lower < jump_width(N.T, rtol)] = 0
-    pieces *= min(1, _MOST_NEW_CELLS / max(pieces.sum(), 1))
+    pieces *= min(1, _MOST_NEW_BRANCHES / max(len(choices.p0), 4) / max(pieces.sum(), 1))
     counts = np.maximum(np.ceil(pieces), 1).astype(int)
     cuts, cell = subdivide(N.nodes, counts)
     choices, split = choices[cell], counts[cell] > 1
@@ -100,10 +101,10 @@ def _with_margin(search: Search, N: Curve, cuts: Floats, exact: Choices, rtol: f
 
 def _as_policy(search: Search, cuts: Floats, safe: Choices, exact: Choices) -> Policy:
     """Number the distinct measurements, and join neighbouring cells that use the same ones."""
-    choices = Choices.joined([safe, exact])
+    choices = Choices.joined([safe, exact]) if safe is not exact else exact
     rows = np.vstack([choices.copies, choices.p0, choices.p1]).T
     _, first, numbers = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    distinct, numbers = choices[first], numbers.reshape(2, -1)
+    distinct, numbers = choices[first], np.resize(numbers, (2, len(cuts) - 1))
     changes = np.flatnonzero(np.diff(numbers).any(axis=0)) + 1
     settings, openings = numbers[:, np.append(0, changes)]
     describe = partial(_describe, search, distinct)

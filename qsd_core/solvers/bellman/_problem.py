@@ -15,20 +15,20 @@ from ._search import Search
 
 
 def check_problem(pair: StatePair, eps: float, rtol: float) -> tuple[Plane, float, float]:
-    """Check a solver's arguments, and return the plane, the threshold T and rtol."""
+    """Check the arguments of a solver that takes one ε. Return the plane, T and rtol."""
     eps, rtol = _checks.error_rate(eps), _checks.tolerance(rtol)
     _checks.affordable(lower_bound(pair, eps, 0.5))
     return Plane(pair, purify=eps == 0), min(threshold(eps), CERTAIN), rtol
 
 
 def half_width_and_centre(eps: Limits) -> tuple[float, float]:
-    """T, and the centre from which the thresholds lie at ±T."""
+    """Return T and the centre, such that the thresholds lie at the log-odds centre ± T."""
     lower, upper = thresholds(eps)
     return ((upper - lower) / 2, (upper + lower) / 2) if eps else (CERTAIN, 0.0)
 
 
 def optimal_strategy(name: str, search: Search, eps: Limits, rtol: float) -> Strategy:
-    """Solve Eq. 1. The policy is tabulated when it is first needed."""
+    """Solve Eq. 1 over the search's measurements. Their table is made when it is first needed."""
     T, centre = half_width_and_centre(eps)
     solution = solve_bellman(search, T, rtol, centre)
     policy = partial(tabulate, search, solution, rtol)

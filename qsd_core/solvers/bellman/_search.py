@@ -21,10 +21,10 @@ WIDEST = 30.0
 NEIGHBOURS = np.outer([-1, 1], [1, 2, 3, 4, 6, 8, 12, 16, 32]).reshape(-1, 1)
 """Offsets to the nodes whose measurements are worth trying at a node."""
 
-_STEEP = 20  # times the typical slope of N: a cliff
-_LEAST_DROP = 1e-4  # of N, for a cliff to be worth aiming at
-_MOST_CLIFFS = 100
-_CLIFFS_TRIED = 4  # at each prior, each way
+_STEEP = 20  # where N is this many times steeper than on average, the searches treat it as a jump
+_LEAST_DROP = 1e-4  # of N, for a jump to be worth aiming at
+_MOST_JUMPS = 100  # that are aimed at, in each direction
+_JUMPS_TRIED = 4  # from one prior, in each direction
 _BATCH = 1024  # priors at a time: few enough to stay in the cache
 
 
@@ -48,14 +48,15 @@ class Curve:
         return float(self.nodes[0] + self.nodes[-1]) / 2
 
     def inside(self, L: Floats) -> Floats:
-        """N at priors known to be undecided."""
+        """Return N at priors that are known to be undecided, even if beyond the outermost node."""
         return np.interp(L, self.nodes, self.values)
 
     @cached_property
-    def cliffs(self) -> tuple[Floats, Floats]:
-        """The feet of the places where N all but jumps down, largest first.
+    def past_jumps(self) -> tuple[Floats, Floats]:
+        """The log-odds just past the places where N drops steeply, for the largest drops first.
 
-        The first array is for going up in L, and the second for going down.
+        An outcome does well to land there. The first array has the drops that one meets when going
+        up in L, and the second those when going down.
         """
         change = np.diff(self.values)
         typical_slope = self.values.max() / min(self.T, WIDEST)
@@ -65,7 +66,7 @@ class Curve:
             falling = np.concatenate([[False], steep & (sign * change > 0), [False]])
             top, foot = np.flatnonzero(falling[1:] != falling[:-1]).reshape(-1, 2).T[::-sign]
             drop = self.values[top] / self.values[foot] - 1
-            largest = np.argsort(-drop)[: min((drop > _LEAST_DROP).sum(), _MOST_CLIFFS)]
+            largest = np.argsort(-drop)[: min((drop > _LEAST_DROP).sum(), _MOST_JUMPS)]
             feet.append(self.nodes[foot[largest]])
         return feet[0], feet[1]
 
@@ -73,7 +74,8 @@ class Curve:
 class Lookahead:
     """The term P_k N(q_k) of Eq. 1 at many priors, which run along the last axis.
 
-    Given two ends, it averages over them, so that the best measurement serves the range between.
+    Call it with the outcomes' probabilities p0 and p1. `ends` is usually one array of log-odds.
+    Given two, it averages over them, so that the best measurement serves the range in between.
     """
 
     def __init__(self, N: Curve, *ends: Floats) -> None:
@@ -92,18 +94,19 @@ class Lookahead:
         return sum(others, first)
 
     def gaps(self, reach: Floats) -> Floats:
-        """Shifts worth hitting exactly: to each threshold, and just past jumps of N.
+        """Return the shifts that are worth hitting exactly, in a row for each kind.
 
-        Of the jumps that a shift between reach[0] and reach[1] gets to, these are the two
-        largest and the two furthest.
+        They lead to each threshold, and to just past some jumps of N. Only jumps that a shift
+        between reach[0] and reach[1] can get to count. Of those, the two largest and the two
+        furthest are taken, in each direction.
         """
         rows, priors = [], np.arange(self.size)
-        for side, sign, feet in zip((0, -1), (1, -1), self.N.cliffs, strict=True):
+        for side, sign, feet in zip((0, -1), (1, -1), self.N.past_jumps, strict=True):
             L = self.ends[side]
             rows.append(self.N.centre + sign * self.N.T - L)
             way = sign * (feet - L[:, None]) + slack(self.N.T) / 10
             near = (way > 0) & (way <= sign * reach[-1 - side])
-            for turn in range(min(_CLIFFS_TRIED, near.sum(axis=1).max())):
+            for turn in range(min(_JUMPS_TRIED, near.sum(axis=1).max())):
                 pick = priors, (near * way if turn % 2 else near).argmax(axis=1)
                 rows.append(sign * way[pick])
                 near[pick] = False
@@ -123,14 +126,14 @@ class Choices:
     setting: Floats
 
     def value(self, ahead: Lookahead) -> Floats:
-        """n + Σ P_k N(q_k)."""
+        """Return n + Σ P_k N(q_k), which Eq. 1 minimizes."""
         return self.copies + ahead(self.p0, self.p1).sum(axis=0)
 
     def __getitem__(self, index: Any) -> Choices:
         return Choices(*(array[..., index] for array in vars(self).values()))
 
     def replaced(self, index: Ints | Mask, others: Choices) -> Choices:
-        """A copy with `others` in the places `index`."""
+        """Return a copy with `others` in the places `index`."""
         arrays = [array.copy() for array in vars(self).values()]
         for array, new in zip(arrays, vars(others).values(), strict=True):
             array[..., index] = new
@@ -138,7 +141,7 @@ class Choices:
 
     @staticmethod
     def joined(parts: Sequence[Choices]) -> Choices:
-        """The choices of several lists of priors, one after another."""
+        """Return the choices of several lists of priors, one after another."""
         fields = zip(*(vars(part).values() for part in parts), strict=True)
         return Choices(*(np.concatenate(arrays, axis=-1) for arrays in fields))
 
@@ -153,22 +156,22 @@ class Search(Protocol):
     """
 
     def first(self) -> Choices:
-        """One informative measurement. Repeating it is a strategy to start from."""
+        """Return one informative measurement. Repeating it is the strategy to start from."""
 
     def best(self, ahead: Lookahead, hints: Sequence[Floats]) -> Choices:
-        """The minimizer in Eq. 1 at each prior. `hints` are settings that were good nearby."""
+        """Minimize Eq. 1 at each prior. `hints` are settings that were good nearby."""
 
     def rigid_shifts(self, used: Choices) -> Floats:
-        """Shifts that cannot be stretched a little. N jumps where they just reach a threshold."""
+        """Return the shifts that cannot be made a little longer. They cause jumps of N."""
 
     def measurement(self, choice: Choices) -> Measurement:
-        """The full description of a single choice."""
+        """Return the full description of a single choice."""
 
 
 def best_in_batches(
     search: Search, N: Curve, ends: Sequence[Floats], hints: Sequence[Floats]
 ) -> Choices:
-    """`search.best`, a batch of priors at a time."""
+    """Call `search.best` for a batch of priors at a time, and join the answers."""
     found = []
     for start in range(0, len(ends[0]), _BATCH):
         part = slice(start, start + _BATCH)
@@ -178,10 +181,10 @@ def best_in_batches(
 
 
 def overlap(p0: Floats, p1: Floats) -> Floats:
-    """Σ √(p₀ p₁) over the first axis: 1 for a useless measurement, and 0 for a perfect one."""
+    """Return Σ √(p₀ p₁) over the first axis: 1 for a useless measurement, 0 for a perfect one."""
     return np.sqrt(p0 * p1).sum(axis=0)
 
 
 def typical_shift(p0: Floats, p1: Floats) -> Floats:
-    """A weak measurement with shifts of size ℓ has an overlap of 1 − ℓ²/8."""
+    """Return the size ℓ of a typical shift. For small shifts, the overlap is 1 − ℓ²/8."""
     return np.sqrt(8 * np.maximum(1 - overlap(p0, p1), 1e-300))

@@ -12,19 +12,23 @@ from ...qubits._plane import Plane, collective_basis, local_basis
 from ..bellman._search import WIDEST, Choices, Lookahead, overlap
 
 ZOOM = np.array([-3, -2, -1, 1, 2, 3]) / 4  # the angles tried around the best, in steps
-_SCANNED = 32  # even steps over the span, times `sharpness`
-_LANDMARKS = 8  # further ones, even in shift; the triplet has half as many
+_SCANNED = 32  # the scan has this many angles evenly spaced in θ, times `sharpness`
+_LANDMARKS = 8  # and this many evenly spaced in shift; half as many for the outcome ψ₂
 _TURN = radians(0.5)  # the misalignment that a strategy's table is to survive
 _LIKELY = 0.85  # the typical chance p of the outcome that is to end a run
 
 
 def zoom_steps(step: float, rtol: float) -> Floats:
-    """Ever smaller steps in θ, each a quarter of the last, until θ is known to about rtol."""
+    """Return ever smaller steps in θ, each a quarter of the last, down to about rtol."""
     return step / 4.0 ** np.arange(round(np.log(step / rtol) / np.log(4)))
 
 
 def sharpness(plane: Plane) -> int:
-    """1 to 4. For states far apart N has large steps, and the best θ lies in a narrow valley."""
+    """Return how many times finer than usual the scan of θ must be, from 1 to 4.
+
+    For states far apart, runs are short and N has large jumps. Only a narrow range of angles then
+    does well, and a coarse scan would step over it.
+    """
     return 1 + int(3.5 * _trace_distance(plane))
 
 
@@ -43,9 +47,11 @@ def _trace_distance(plane: Plane) -> float:
 
 
 class FamilySearch:
-    """The bases on `copies` copies with θ in `span`. A setting is θ; the period is 90°.
+    """The `Search` over Eq. 5's bases on one or two `copies`, with θ in `span`. A setting is θ.
 
-    It scans θ, adds the angles that land exactly on a threshold, and zooms in on the best.
+    It tries a scan of θ, the angles that did well nearby, and those at which an outcome lands
+    exactly on a threshold. Then it tries ever closer angles around the best. Turning θ by 90° only
+    renumbers the outcomes, so a span of 90° has every measurement.
     """
 
     def __init__(
@@ -99,7 +105,7 @@ class FamilySearch:
         return family_measurement(self._plane, self._copies, float(choice.setting[0]))
 
     def _fold(self, theta: Floats) -> Floats:
-        """The same measurement within the span, or else the span's end."""
+        """Move θ into the span by turns of 90°. An angle that stays outside becomes its end."""
         turns = np.floor((theta - self._low) / (pi / 2))
         return np.minimum(theta - turns * (pi / 2), self._high)
 
@@ -112,7 +118,7 @@ class FamilySearch:
 
 
 def family_measurement(plane: Plane, copies: int, theta: float) -> Measurement:
-    """The one-copy basis {φ₁, φ₂} or the two-copy basis {ψ₁ … ψ₄} at θ."""
+    """Return the one-copy basis {φ₁, φ₂} or the two-copy basis {ψ₁ … ψ₄} at θ."""
     if copies == 1:
         kind, probabilities, basis = "local", plane.local, local_basis(theta)
         angles = [theta % pi, (theta + pi / 2) % pi]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ... import _checks
 from ..._arrays import Floats, Ints
 from ..._logodds import Limits, finite_shifts
 from ...measurements import Measurement, MeasurementSet, stacked
@@ -14,17 +15,20 @@ from ..bellman._loop import solve_bellman
 from ..bellman._problem import half_width_and_centre, optimal_strategy
 from ..bellman._search import Choices, Lookahead, overlap
 
+_MOST_ENTRIES = 4_000_000  # settings × the outcomes of the largest
 _LEADERS = 6  # the best settings at one prior, which are then tried at the priors around it
-_FEW = 4 * _LEADERS  # up to this many settings, trying all is as quick
-_STRIDE = 24  # every setting is tried at least at every 24th prior,
-_SAMPLES = 96  # and at least 96 times between q = ½ and a threshold
+_FEW = 4 * _LEADERS  # up to this many settings, trying all of them everywhere is as quick
+# Of more settings, each is tried at every 24th prior, and 96 times between q = ½ and a threshold.
+_STRIDE, _SAMPLES = 24, 96
 _BLOCK = 2**17  # look-ups at a time, which fit the cache
-_MOST_SETTINGS = 5000  # a larger set is screened first: from its strongest few settings,
-_STRONGEST, _SCREENS, _ROUGH = 20, (60, 500), 0.05  # at this many priors in turn, with this rtol
+_MOST_UNSCREENED = 5000
+# Screening starts with the 20 strongest settings, and solves Eq. 1 on them to 5 %. It then adds
+# the leaders at 60 priors, solves again, and adds the leaders at 500 priors.
+_STRONGEST, _ROUGH, _SCREENS = 20, 0.05, (60, 500)
 
 
 class FiniteSearch:
-    """A setting is the index of a measurement among the informative ones."""
+    """The `Search` over a list. A setting is a position among the informative measurements."""
 
     drift = 0.0
 
@@ -35,6 +39,8 @@ class FiniteSearch:
                 "no measurement in the set is informative: "
                 "each has identical outcome probabilities for the two states"
             )
+        entries = len(self.informative) * max(len(m.p0) for m in self.informative)
+        _checks.whole("the settings times the outcomes of the largest", entries, 1, _MOST_ENTRIES)
         self.all = Choices(
             np.array([m.copies for m in self.informative], float),
             stacked([m.p0 for m in self.informative]).T,
@@ -61,8 +67,8 @@ class FiniteSearch:
         return self.all[shortlist[best, np.arange(ahead.size)]]
 
     def screened(self, eps: Limits) -> FiniteSearch:
-        """Of very many settings, only those that lead at some prior, given a rough N."""
-        if len(self.informative) <= _MOST_SETTINGS:
+        """Return a search that keeps, of very many settings, those that do best at some prior."""
+        if len(self.informative) <= _MOST_UNSCREENED:
             return self
         T, centre = half_width_and_centre(eps)
         kept = np.argsort(-self._strength())[:_STRONGEST]
@@ -82,11 +88,11 @@ class FiniteSearch:
         return FiniteSearch(MeasurementSet(self.informative[i] for i in settings))
 
     def _strength(self) -> Floats:
-        """Bhattacharyya's distance per copy."""
+        """Return how much each setting tells per copy, as Bhattacharyya's distance −ln Σ√(p₀p₁)."""
         return -np.log(overlap(self.all.p0, self.all.p1) + 1e-300) / self.all.copies
 
     def _leaders(self, ahead: Lookahead) -> Ints:
-        """The best few settings at each prior, found a block of settings at a time."""
+        """Return the best few settings at each prior, trying a block of settings at a time."""
         values, settings = np.empty((0, ahead.size)), np.empty((0, ahead.size), int)
         step = max(_FEW, _BLOCK // (ahead.size * len(self.all.p0)))
         for start in range(0, len(self.informative), step):
@@ -106,5 +112,5 @@ class FiniteSearch:
 
 
 def repeating_strategy(name: str, measurement: Measurement, eps: float, rtol: float) -> Strategy:
-    """The strategy that has only one measurement to choose."""
+    """Return the strategy that repeats one measurement, with its cost from the loop."""
     return optimal_strategy(name, FiniteSearch(MeasurementSet([measurement])), eps, rtol)

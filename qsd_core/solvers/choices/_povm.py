@@ -1,7 +1,12 @@
 """The search over all one-copy POVMs (Eq. 3 and supplement §2).
 
-An element w|θ⟩⟨θ| contributes w·g(θ), and completeness is three linear constraints on the
-weights. So the best POVM is a vertex of a linear programme, and has at most three elements.
+An element w|θ⟩⟨θ| adds w·g(θ) to the sum in Eq. 3, where g(θ) = P_θ N(q_θ). The elements must sum
+to the identity, which for real 2×2 matrices is three linear conditions on the weights:
+
+    Σ w = 2,    Σ w cos 2θ = 0,    Σ w sin 2θ = 0.
+
+Minimizing Σ w·g(θ) is therefore a linear programme. It has a solution in which no more weights are
+positive than there are conditions, so the best POVM has at most three elements.
 """
 
 from collections.abc import Sequence
@@ -16,18 +21,19 @@ from ..bellman._search import WIDEST, Choices, Lookahead, overlap
 from ._families import ZOOM, drift_of_turn, family_measurement, sharpness, zoom_steps
 from ._simplex import simplex
 
-_IDENTITY = np.array([2.0, 0.0, 0.0])
-_PROJECTIVE = np.array([0, pi / 2, pi / 4])[:, None]  # the third has no weight; it fills the basis
-_SCAN_STEP = pi / 48  # over `sharpness`
-_LANDMARKS = 6
+_IDENTITY = np.array([2.0, 0.0, 0.0])  # the right-hand sides of the three conditions
+# A projective measurement as three angles. The simplex method needs a third, which has no weight.
+_PROJECTIVE = np.array([0, pi / 2, pi / 4])[:, None]
+_SCAN_STEP = pi / 48  # divided by `sharpness`
+_LANDMARKS = 6  # further angles of the scan, evenly spaced in shift
 _TOLERANCE = 0.01  # of rtol, in copies: the simplex ignores a smaller gain
-# A third element must gain this many tolerances at one prior, or over a range of priors, where a
-# smaller gain comes from the grid and not from the physics.
+# A POVM gets a third element only if that gains this many tolerances: 2 at a single prior, and 20
+# for a range with two ends. A smaller gain comes from the grid, and not from the physics.
 _WORTH_A_THIRD = {1: 2, 2: 20}
 
 
 def best_triple(theta: Floats, g: Floats, tolerance: float) -> Ints:
-    """For each prior, the three candidates that form the best POVM.
+    """Return, for each prior, the three candidates that form the best POVM.
 
     Candidates run along the first axis, and the first three must already form a POVM.
     """
@@ -37,16 +43,16 @@ def best_triple(theta: Floats, g: Floats, tolerance: float) -> Ints:
 
 
 def triple_weights(theta: Floats) -> Floats:
-    """The weights with which three directions sum to the identity (supplement §2)."""
+    """Return the weights with which three directions sum to the identity (supplement §2)."""
     sines = np.sin(2 * (np.roll(theta, 1, axis=0) - np.roll(theta, -1, axis=0)))
     return 2 * sines / sines.sum(axis=0)
 
 
 class PovmSearch:
-    """A setting is three angles, followed by their weights.
+    """The `Search` over one-copy POVMs. A setting is three angles, followed by their weights.
 
     The candidates are the neighbours' angles, a scan, and the angles that land exactly on a
-    threshold. Then it zooms in on the best three.
+    threshold. The programme picks three, and is solved again with ever closer angles around them.
     """
 
     def __init__(self, plane: Plane, T: float, rtol: float) -> None:
@@ -71,10 +77,10 @@ class PovmSearch:
         aimed = with_cost(np.concatenate([angles, angles + pi / 2]))
         hinted = with_cost(np.concatenate([hint[:3] for hint in hints]))
         scanned = np.array(np.broadcast_arrays(self._scan, ahead(*self._scanned)))
-        best = self._solve(hinted, aimed, scanned)
+        best = self._best_three(hinted, aimed, scanned)
         for step in self._steps:
             near = np.concatenate(best[0] + step * ZOOM[:, None, None])
-            best = self._solve(best, aimed, with_cost(near))
+            best = self._best_three(best, aimed, with_cost(near))
         return self._simplest(ahead, best, aimed)
 
     def rigid_shifts(self, used: Choices) -> Floats:
@@ -89,13 +95,16 @@ class PovmSearch:
         measurement = Measurement(1, choice.p0, choice.p1, label)
         return with_kets(measurement, self._plane, rows, theta)
 
-    def _solve(self, *candidates: Floats) -> Floats:
-        """The best triple. Like each group of candidates, it is θ and g(θ) in one array."""
+    def _best_three(self, *candidates: Floats) -> Floats:
+        """Return the best three candidates. Like each group that is given, they are [θ, g(θ)]."""
         theta, g = both = np.concatenate(candidates, axis=1)
         return both[:, best_triple(theta, g, self._tolerance), np.arange(g.shape[1])]
 
     def _simplest(self, ahead: Lookahead, triple: Floats, aimed: Floats) -> Choices:
-        """The triple, unless a basis along one of its directions, or an aimed one, is as good."""
+        """Return the POVM of three elements, unless a projective measurement is about as good.
+
+        The bases tried contain one of its three directions, or an angle aimed at a threshold.
+        """
         (theta, g), weights = triple, triple_weights(triple[0])
         bases = np.vstack(
             [g + ahead(*self._plane.one(theta + pi / 2)), np.add(*np.split(aimed[1], 2))]

@@ -11,11 +11,11 @@ from ..._arrays import Floats, Ints
 
 _SLACK = 1e-9  # the infeasibility allowed in order to avoid tiny pivots (Harris's ratio test)
 _PIVOTS = 20  # for each constraint, at most; a few are usual
-_COMPACT_BELOW = 0.6  # copying A costs as much as a pivot, so drop finished programmes seldom
+_COMPACT_BELOW = 0.6  # drop finished programmes once only this share goes on, as copying is slow
 
 
 def simplex(A: Floats, g: Floats, b: Floats, tolerance: float) -> Ints:
-    """The columns of an optimal basis, shaped (priors, m).
+    """Return the columns of an optimal basis, shaped (priors, m).
 
     A is (priors, m, columns) and g is (priors, columns). The first m columns must be a feasible
     basis. A column enters only if its reduced cost is below −tolerance.

@@ -13,9 +13,10 @@ _TIE = 0.01  # of rtol, in copies: a smaller gain does not justify measuring mor
 
 
 class Union:
-    """A setting is the index of the winner, followed by the best setting of every search.
+    """The `Search` that takes the best of several, which are listed from the fewest copies up.
 
-    `searches` are in the order of their copies, fewest first.
+    A setting is the position of the winning search, followed by the best setting of every search.
+    The losers' settings are kept because they are good starting points for the next round.
     """
 
     def __init__(self, searches: Sequence[Search], rtol: float) -> None:
@@ -49,6 +50,7 @@ class Union:
 
     @staticmethod
     def _pick(parts: Sequence[Choices], winner: Ints) -> Choices:
+        """Take each prior's measurement from its winner, padded with outcomes that never occur."""
         copies = np.zeros(len(winner))
         p0, p1 = np.zeros((2, max(len(part.p0) for part in parts), len(winner)))
         for i, part in enumerate(parts):

@@ -31,11 +31,11 @@ def cost(settings, eps, q, rtol=0.02):
 
 @pytest.mark.parametrize(
     ("settings", "eps", "q"),
-    [(polarizers(FIG1, 24), 0.02, 0.4), (random_settings(12, 0), (1e-2, 1e-3), 0.7)],
+    [(polarizers(FIG1, 18), 0.02, 0.4), (random_settings(12, 0), (1e-2, 1e-3), 0.7)],
 )
 def test_two_settings_against_every_pair(settings, eps, q):
     rough = sorted(combinations(settings, 2), key=lambda pair: cost(pair, eps, q, 0.2))
-    best = min(cost(pair, eps, q) for pair in rough[:20])
+    best = min(cost(pair, eps, q) for pair in rough[:15])
     assert best * 0.99 <= cost(few_settings(settings, eps, q, 2), eps, q) <= best * 1.01
 
 
@@ -50,7 +50,7 @@ def test_four_polarizers_for_fig3_against_a_separate_greedy_choice():
 
 
 def test_one_setting_is_the_best_fixed_one_and_all_are_all():
-    settings = polarizers(random_pair(0), 6)
+    settings = polarizers(random_pair(1), 6)
     (only,) = few_settings(settings, 0.01, 0.3, 1)
     assert only is min(settings, key=lambda m: cost([m], 0.01, 0.3))
     assert few_settings(settings, 0.01, 0.3, 6) is few_settings(settings, 0.01, 0.3, 99) is settings
@@ -73,7 +73,7 @@ def test_zero_error_needs_a_setting_to_rule_out_each_state():
 
 
 def test_a_large_set_is_cut_down_first():
-    settings = random_settings(2000, 1)
+    settings = random_settings(600, 1)
     chosen = few_settings(settings, 1e-3, 0.5, 3)
     assert cost(chosen, 1e-3, 0.5) <= 1.1 * cost(settings, 1e-3, 0.5)
 

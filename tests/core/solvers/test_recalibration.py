@@ -13,7 +13,7 @@ from tests.support.states import FIG1, FIG3, random_pair
 
 
 @cache
-def solved(solver, pair, eps):
+def strategy_for(solver, pair, eps):
     return solver(pair, eps)
 
 
@@ -61,7 +61,7 @@ def recalibrated(strategy, states, runs=10_000):
 @pytest.mark.parametrize("solver", [qsd.goal, qsd.goac])
 @pytest.mark.parametrize(("pair", "eps", "allowed"), [(FIG3, 1e-4, 0.05), (FIG1, 0.01, 0.15)])
 def test_the_papers_strategies_survive_half_a_degree(solver, pair, eps, allowed):
-    strategy = solved(solver, pair, eps)
+    strategy = strategy_for(solver, pair, eps)
     for degrees in -0.5, 0.1, 0.5:
         copies, wrong = recalibrated(strategy, turned(pair, degrees))
         assert copies.mean() <= (1 + allowed) * strategy.copies(0.5)
@@ -81,7 +81,7 @@ def test_other_mixed_states_lose_at_most_one_copy(seed):
 
 
 def test_a_run_that_stops_just_short_of_a_threshold_soon_ends():
-    strategy, rng = solved(qsd.goac, FIG3, 1e-4), np.random.default_rng(0)
+    strategy, rng = strategy_for(qsd.goac, FIG3, 1e-4), np.random.default_rng(0)
     for degrees in -0.5, -0.1, 0.1, 0.5:
         states, ended = turned(FIG3, degrees), 0
         for _ in range(30):
@@ -96,7 +96,7 @@ def test_a_run_that_stops_just_short_of_a_threshold_soon_ends():
 
 def test_the_controllers_table_has_no_idle_measurement(tmp_path):
     """Each range has an outcome whose shift is far more than a turn of 0.5° could undo."""
-    write_table(solved(qsd.goac, FIG3, 1e-4), tmp_path / "table.csv")
+    write_table(strategy_for(qsd.goac, FIG3, 1e-4), tmp_path / "table.csv")
     table = np.genfromtxt(tmp_path / "table.csv", delimiter=",", skip_header=2, skip_footer=1)
     low, copies, shift = table[:, [0, 6, 8]].T
     assert np.abs(shift[copies == 1]).min() > 3 * 0.004
@@ -107,7 +107,7 @@ def test_the_controllers_table_has_no_idle_measurement(tmp_path):
     ("pair", "eps", "gap"), [(FIG3, 1e-4, 3e-3), (FIG1, 0.01, 1e-4), (FIG1, 0.01, 0.1)]
 )
 def test_the_margin_costs_nothing_on_the_ideal_states(pair, eps, gap):
-    strategy, q = solved(qsd.goal, pair, eps), expit(np.log(eps / (1 - eps)) + gap)
+    strategy, q = strategy_for(qsd.goal, pair, eps), expit(np.log(eps / (1 - eps)) + gap)
     m = strategy.start(q).measurement
     P = q * m.p0 + (1 - q) * m.p1
     assert 1 + P @ strategy.copies(q * m.p0 / P) == pytest.approx(strategy.copies(q), rel=2e-3)
