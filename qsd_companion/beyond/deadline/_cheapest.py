@@ -93,7 +93,7 @@ def by_deadline(
     settings, eps, q = Settings(measurements), average_error(eps), _checks.prior(q)
     cap, rtol = _checks.whole("the deadline cap", cap, 0, MOST_COPIES), _checks.tolerance(rtol)
     unit, steps = settings.unit, cap // settings.unit
-    if q <= eps or q >= 1 - eps:  # a guess is good enough
+    if q >= 1 - eps or min(q, 1 - q) <= eps * (1 + 1e-12):  # a guess will do, up to rounding
         rules = [ALWAYS_STOP] * (steps + 1)
         return Plan(measurements, eps, q, cap, 0.0, min(q, 1 - q, eps), 0.0, 0, rules, unit)
     if not settings.informative:
