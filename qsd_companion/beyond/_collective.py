@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from qsd_core import StatePair, Strategy, _checks, goal
-from qsd_core.solvers._adaptive import check_adaptive_problem
-from qsd_core.solvers.bellman._problem import optimal_strategy
+from qsd_core.solvers.bellman._problem import check_adaptive_problem, optimal_strategy
 from qsd_core.solvers.choices._povm import PovmSearch
 from qsd_core.solvers.choices._union import Union
 

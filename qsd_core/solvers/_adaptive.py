@@ -7,18 +7,13 @@ import numpy as np
 
 from .. import _checks
 from .._inputs import by_label
-from .._logodds import Limits
 from ..measurements import MeasurementSet
-from ..qubits._plane import Plane
-from ..states import StatePair, checked_pair, require_pure_at_zero
+from ..states import StatePair, require_pure_at_zero
 from ..strategy import Policy, Strategy
-from ..theory._entropy import rates, relative_entropies, root_fidelity
+from ..theory._entropy import rates, root_fidelity
 from ..theory._pure import zero_error_copies
 from .bellman._convolution import convolution_strategy
-from .bellman._grid import CERTAIN
-from .bellman._loop import solve_bellman
-from .bellman._policy import tabulate
-from .bellman._problem import half_width_and_centre, optimal_strategy
+from .bellman._problem import check_adaptive_problem, optimal_strategy
 from .bellman._two_outcomes import LONG_RUN, two_outcome_strategy
 from .bellman._wald import bound_at_hardest_prior
 from .choices._families import FamilySearch
@@ -224,23 +219,9 @@ def goa(measurements: MeasurementSet, eps: float | Sequence[float], rtol: float 
     return by_convolution or optimal_strategy("GOA", search, eps, rtol)
 
 
-def check_adaptive_problem(
-    pair: StatePair, eps: object, rtol: float
-) -> tuple[Plane, Limits, float, float]:
-    """Check an adaptive solver's arguments. Return the plane, ε, the threshold T and rtol."""
-    limits, rtol, pair = _checks.error_limits(eps), _checks.tolerance(rtol), checked_pair(pair)
-    F = root_fidelity(pair)
-    if limits == 0:
-        require_pure_at_zero(pair, 0)
-        _checks.affordable(1 / max(1 - F, 1e-15))  # N(½) of Eq. S14
-    else:
-        _checks.affordable(bound_at_hardest_prior(limits, *relative_entropies(pair), F))
-    return Plane(pair, purify=limits == 0), limits, half_width_and_centre(limits)[0], rtol
-
-
 def _zero_error_policy(search: PovmSearch, rtol: float) -> Policy:
     """Return the measurements at ε = 0. Only they need the loop, since Eq. S14 gives N."""
-    return tabulate(search, solve_bellman(search, CERTAIN, rtol), rtol)
+    return optimal_strategy("GOAL", search, 0.0, rtol)._policy
 
 
 def _checked_range(theta_range: tuple[float, float] | None) -> tuple[float, float] | None:

@@ -3,22 +3,36 @@
 from functools import partial
 
 from ... import _checks
-from ..._logodds import Limits, threshold, thresholds
+from ..._logodds import Limits, thresholds
 from ...qubits._plane import Plane
-from ...states import StatePair
+from ...states import StatePair, checked_pair, require_pure_at_zero
 from ...strategy import Strategy
-from ...theory._bounds import lower_bound
+from ...theory._entropy import relative_entropies, root_fidelity
 from ._grid import CERTAIN
 from ._loop import solve_bellman
 from ._policy import tabulate
 from ._search import Search
+from ._wald import bound_at_hardest_prior
 
 
 def check_problem(pair: StatePair, eps: float, rtol: float) -> tuple[Plane, float, float]:
     """Check the arguments of a solver that takes one ε. Return the plane, T and rtol."""
-    eps, rtol = _checks.error_rate(eps), _checks.tolerance(rtol)
-    _checks.affordable(lower_bound(pair, eps, 0.5))
-    return Plane(pair, purify=eps == 0), min(threshold(eps), CERTAIN), rtol
+    plane, _, T, rtol = check_adaptive_problem(pair, _checks.error_rate(eps), rtol)
+    return plane, T, rtol
+
+
+def check_adaptive_problem(
+    pair: StatePair, eps: object, rtol: float
+) -> tuple[Plane, Limits, float, float]:
+    """Check an adaptive solver's arguments. Return the plane, ε, the threshold T and rtol."""
+    limits, rtol, pair = _checks.error_limits(eps), _checks.tolerance(rtol), checked_pair(pair)
+    F = root_fidelity(pair)
+    if limits == 0:
+        require_pure_at_zero(pair, 0)
+        _checks.affordable(1 / max(1 - F, 1e-15))  # N(½) of Eq. S14
+    else:
+        _checks.affordable(bound_at_hardest_prior(limits, *relative_entropies(pair), F))
+    return Plane(pair, purify=limits == 0), limits, half_width_and_centre(limits)[0], rtol
 
 
 def half_width_and_centre(eps: Limits) -> tuple[float, float]:

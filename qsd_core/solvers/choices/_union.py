@@ -42,11 +42,9 @@ class Union:
 
     def measurement(self, choice: Choices) -> Measurement:
         i = int(choice.setting[0])
-        count = len(self._firsts[i].p0)
-        own = choice.setting[self._rows[i]]
-        return self._searches[i].measurement(
-            Choices(choice.copies, choice.p0[:count], choice.p1[:count], own)
-        )
+        outcomes, rows = slice(len(self._firsts[i].p0)), self._rows[i]
+        own = Choices(choice.copies, choice.p0[outcomes], choice.p1[outcomes], choice.setting[rows])
+        return self._searches[i].measurement(own)
 
     @staticmethod
     def _pick(parts: Sequence[Choices], winner: Ints) -> Choices:
