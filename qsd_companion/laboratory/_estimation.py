@@ -135,7 +135,7 @@ def _from_pairs(pairs: dict[str, list[Any]], states: tuple[str, str]) -> Tally:
     for first, _ in list(pairs.values())[:1]:
         numbered = type(getattr(first, "index", None)).__name__ == "RangeIndex"
         origin.unnamed = numbered or not has_labels(first)
-    return Tally([paired(label, 1, a, b, _IF_SHOTS) for label, (a, b) in pairs.items()], origin)
+    return Tally([paired(label, a, b, _IF_SHOTS) for label, (a, b) in pairs.items()], origin)
 
 
 def _from_frame(frame: Any) -> Tally:

@@ -158,8 +158,9 @@ def _delimiter(head: list[str]) -> str:
             return delimiter
     best = max("\t;|, ", key=numbers)
     most_regular = max("\t;|, ", key=regularity)
-    # Among words, a title with two numbers must not decide.
-    if numbers(best) >= 1 and numbers(best) > regularity(most_regular) / 100:
+    # In a table of words, a title or a label that holds two numbers must not decide.
+    stray = best == " " and numbers(best) < max(1, regularity(most_regular) / 20)
+    if numbers(best) and not stray:
         return best
     return most_regular if regularity(most_regular) else ","
 

@@ -195,7 +195,8 @@ def _content(path: PathLike, request: Request) -> Table | Tally:
 
 
 def _in_grids(grids: list[Grid], request: Request) -> Table | Tally:
-    names, found = request.hypotheses, None
+    names = request.hypotheses
+    found: Table | Tally | None
     if request.shape == "matrix":
         found = on_one_sheet(grids, lambda grid: from_matrix(grid, names))
     elif request.shape == "shots":

@@ -16,6 +16,7 @@ from ._tally import Crosswise, Origin, Setting, Tally
 
 _LONG = 256  # outcomes; few histograms with more of them jump at random from one to the next
 _TWO_DECIMALS = 0.011  # how far rounded probabilities may miss a sum of 1
+_BITS_AND_EIGENVALUES = {frozenset({0, 1}), frozenset({1, -1})}
 _MOST_SPELLED = 200  # settings; a second spelling runs through the whole file
 
 
@@ -25,7 +26,8 @@ def look_for_shots(tally: Tally) -> bool:
         return False
     values = np.array(tally.settings[0].counts)
     size, sums = values.shape[1], values.sum(axis=1)
-    if size < 3 or (abs(sums - 1) < 0.05).any():
+    bits = size >= 4 and np.isin(values, (0, 1)).all() and sums.max() > 1
+    if size < 3 or ((abs(sums - 1) < 0.05).any() and not bits):
         return False
     # Neighbouring bins of a histogram are alike. Successive shots are independent.
     jumps = (np.diff(values) ** 2).mean(axis=1)
@@ -33,7 +35,6 @@ def look_for_shots(tally: Tally) -> bool:
     # Both states are measured about equally often, but their shots differ in size.
     uneven = sums.max() > 1.02 * sums.min()
     apart = sums.max() > 1.5 * sums.min() and values.max(axis=1).min() <= values.min(axis=1).max()
-    bits = size >= 4 and np.isin(values, (0, 1)).all()
     small = size >= 6 and values.max() < 4
     advice = tally.origin.if_shots
     if (bits and size >= 8) or (erratic and uneven and size > _LONG):
@@ -132,12 +133,15 @@ def _spellings(first: list[str], second: list[str]) -> list[tuple[Sequence, Sequ
     found: list[tuple[Sequence, Sequence, bool]] = [
         ([*map(plain, first)], [*map(plain, second)], True)
     ]
-    marks0, marks1 = (set(re.sub(r"[0-9a-f]", "", "".join(keys))) for keys in (first, second))
+    marks0, marks1 = (set(re.sub(r"[0-9a-f+-]", "", "".join(keys))) for keys in (first, second))
+    marked, bits = marks0 != marks1, _are_bits(first + second)
     for base0, numbers0 in _as_numbers(first).items():
         for base1, numbers1 in _as_numbers(second).items():
             # Keys of zeros and ones alone, in both states, are bit strings and nothing else.
-            if marks0 != marks1 or base0 != base1 and not _are_bits(first + second):
-                found.append((numbers0, numbers1, marks0 != marks1))
+            if marked or not bits:
+                found.append((numbers0, numbers1, marked or base0 == base1))
+            if {frozenset(numbers0), frozenset(numbers1)} == _BITS_AND_EIGENVALUES:
+                found.append(([n < 1 for n in numbers0], [n < 1 for n in numbers1], False))
     return found
 
 
@@ -149,7 +153,7 @@ def _as_numbers(keys: list[str]) -> dict[int, list[int]]:
     """The keys as whole numbers, in each base that fits all: "0x2", "10", "|10>" or "(1, 0)"."""
     bare = [re.sub(r"[\s|<>⟩()\[\],_'\"]", "", key) for key in keys]
     found = {}
-    for base, pattern in (2, "(0b)?[01]+"), (10, r"\d{1,99}"), (16, "0x[0-9a-fA-F]+"):
+    for base, pattern in (2, "(0b)?[01]+"), (10, r"[+-]?\d{1,99}"), (16, "0x[0-9a-fA-F]+"):
         if all(re.fullmatch(pattern, key) for key in bare):
             found[base] = [int(key, base) for key in bare]
     return found

@@ -50,7 +50,9 @@ def estimate(tally: Tally, pseudocount: float) -> Calibration:
 
     measurements = _measurements(tally.settings, pseudocount)
     if not may_be_shots:  # advice about bins would mislead
-        tally.origin.doubts += _sparseness(measurements, pseudocount)
+        origin = tally.origin
+        perhaps = f". If the entries are single shots, {origin.if_shots}" * origin.unnamed
+        origin.doubts += [doubt + perhaps for doubt in _sparseness(measurements, pseudocount)]
     return Calibration(measurements, Reading(tally, measurements))
 
 

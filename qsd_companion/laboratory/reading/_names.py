@@ -37,9 +37,9 @@ _SHOTS = (
     "tot|totals?|shots|trials|repetitions|reps|repeats|attempts|pulses|runs|samples|experiments"
     "|measurements|outof|gesamt"
 )
-_SURELY_TOTAL = re.compile(f"({_FILLER})*({_SHOTS})+({_FILLER})*")
+_SURELY_TOTAL = re.compile(f"({_FILLER})*({_SHOTS})+({_FILLER})*(per[a-z]+)?")
 # A name that may also belong to an outcome, such as "sum", "all" or "bright_shots".
-_SUMS = r"(grand |sub-?)?total\w*( \w+)?|sum(me|a)?|gesamt|all|\w*(shots|trials)|σ"
+_SUMS = r"(grand |sub-?)?total\w*( \w+)?|sum(me|a)?|gesamt|all|[\w ]*(total|shots|trials)|σ"
 _PERHAPS_TOTAL = re.compile(rf"(?i)\W*({_SUMS})\W*")
 
 _STANDARD = {
@@ -131,11 +131,14 @@ def naming(names: Sequence[Cell]) -> str:
 
 def choice(names: Sequence[Cell]) -> str:
     """Ask which two states are meant, with an example."""
+    names = [name for name in names if not is_surely_total(name)]
     return f"name the two states, as in {naming(names)} (in Python, hypotheses=)"
 
 
 def two_states(names: Sequence[str], hypotheses: Sequence[str], what: str) -> tuple[int, int]:
     """Find the states 0 and 1 among the names. Two names need no `hypotheses`: the first is 0."""
+    if len(names) < 2:
+        raise ValueError(f"two states are needed, but {what} are only {list(names)!r:.200}")
     found = [i for name in hypotheses for i in matches(name, names)]
     if not hypotheses:
         found = list(range(len(names)))

@@ -63,7 +63,11 @@ def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> b
     several = all(len(setting.outcomes) > 2 for setting, _ in entries)
     holds_all = all(value >= (1 - _SLACK) * rest for value, rest in pairs)
     adds_up = several and all(math.isclose(*pair, rel_tol=2 * _SLACK) for pair in pairs)
-    chosen = holds_all and _look_chosen(values, [value + rest for value, rest in pairs])
+    sums, numbered = (
+        [value + rest for value, rest in pairs],
+        name.isdecimal() and not origin.unnamed,
+    )
+    chosen = holds_all and (_are_same(values, sums) or (not numbered and _are_round(values, sums)))
     is_n = name.casefold() == "n" and not {"y", "Y"} & set(entries[0][0].outcomes)
 
     if (holds_all and is_surely_total(name)) or (adds_up and may_be_total(name)):
@@ -90,21 +94,18 @@ def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> b
     return False
 
 
-def _look_chosen(values: Sequence[float], sums: Sequence[float]) -> bool:
-    """Whether these look like numbers of shots, which people choose, and their sums do not.
+def _are_same(values: Sequence[float], sums: Sequence[float]) -> bool:
+    """Whether both states have the same number here, as of shots, while their sums differ."""
+    return values[0::2] == values[1::2] and sums[0::2] != sums[1::2] and min(values) >= 10
 
-    Chosen numbers are the same for both states, or round: two digits and zeros, or a power of 2.
-    """
 
-    def same(numbers: Sequence[float]) -> bool:
-        return numbers[0::2] == numbers[1::2]
+def _are_round(values: Sequence[float], sums: Sequence[float]) -> bool:
+    """Whether these are numbers that people choose, such as 4800 or 4096, and the sums are not."""
 
-    def are_round(numbers: Sequence[float]) -> bool:
-        return all(n >= 100 and (n == float(f"{n:.2g}") or math.log2(n) % 1 == 0) for n in numbers)
+    def is_round(n: float) -> bool:
+        return n >= 100 and (n == float(f"{n:.2g}") or math.log2(n) % 1 == 0)
 
-    if same(sums):
-        return False
-    return (same(values) and min(values) >= 10) or (are_round(values) and not are_round(sums))
+    return all(map(is_round, values)) and not all(map(is_round, sums)) and sums[0::2] != sums[1::2]
 
 
 def _take_out(name: str, entries: list[Entry], origin: Origin) -> None:

@@ -57,6 +57,7 @@ def test_pygsti(read):
             f"ion,bright events,{name} / dark,400,5000 / bright,4100,5000"
             for name in ("Total", "n_shots", "# trials", "Repetitions", "total counts", "NumShots")
         ),
+        "state,k,Shots per point / dark,400,5000 / bright,4100,5000",
         "state,trials,k / dark,5000,400 / bright,5000,4100",
         "state,p,shots / dark,0.08,5000 / bright,0.82,5000",
         "n,dark,bright / clicks,400,4100 / shots,5000,5000",
@@ -260,6 +261,14 @@ def test_headings_that_say_which_is_exact(read, tmp_path):
     assert m.p1.tolist() == [1, 0]
 
 
+def test_one_weak_setting_gets_one_consistent_statement(read):
+    p0, p1 = (0.01, 0.24, 0.5, 0.24, 0.01), (0.009607, 0.235221, 0.499944, 0.244821, 0.010407)
+    rows = [f"{k},{a},{b}" for k, (a, b) in enumerate(zip(p0, p1, strict=True))]
+    strategy = qsd.goa(read(" / ".join(["outcome,p_0,p_1", *rows])), 0.05)  # with no warning
+    assert strategy.copies(0.5) == pytest.approx(23752, abs=max(strategy.uncertainty, 5))
+    assert strategy.uncertainty <= 1.001e-3 * strategy.copies(0.5)
+
+
 # Two spellings
 
 
@@ -281,6 +290,13 @@ def test_binary_beside_decimal_keys(read):
 def test_bit_strings_beside_other_spellings(read, other, recwarn):
     with pytest.raises(ValueError, match="spell each outcome in one way"):
         read(keyed(["00", "01", "10", "11"], other.split()))
+
+
+def test_signs_and_eigenvalues(read):
+    with pytest.raises(ValueError, match="spell each outcome in one way"):
+        read('{"a": {"+1": 700, "-1": 120}, "b": {"1": 300, "-1": 240}}')
+    with pytest.warns(UserWarning, match="spelt in two ways"):
+        read('{"a": {"0": 700, "1": 120}, "b": {"1": 300, "-1": 240}}')
 
 
 def test_two_spellings_in_tables(read):

@@ -33,6 +33,7 @@ def histograms(shots):
     [
         FIVE,
         FIVE.replace("shot", "Trial #"),
+        "state,s1,s2,s3,s4\ndark,24,31,19,27\nbright,212,188,240,197",
         columns(VOLTS),
         columns(PHOTONS),
         columns(BITS),
@@ -42,10 +43,10 @@ def histograms(shots):
         "state,volts\ndark,0.1\ndark,0.2\nbright,2.1\nbright,1.9",
         "state,shot,value\ndark,1,3\ndark,2,4\nbright,1,21\nbright,2,19",
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_undeclared_shots_name_the_flag(read, text):
-    for names in STATES, None:
+    for names in [STATES] if text.startswith("state,s1") else [STATES, None]:
         with pytest.raises((ValueError, UserWarning), match="--shape shots"):
             read(text, hypotheses=names)
 
@@ -93,6 +94,16 @@ def test_words_bit_strings_and_unequal_lengths(read):
         read(columns(["HHVH", "VVH"]), shape="shots", bins=2)
     gap = read(columns([[0, "", 1, 0], [1, 1, 0, 1]]), shape="shots")
     assert "1 shot(s) with no value, from line 3" in gap.reading.left_out[0]
+
+
+def test_the_header_is_found_whatever_the_first_shot_holds(read):
+    shots = [["nan", *BITS[0]], [1, *BITS[1]], ["ok"] * 201]
+    found = read(columns([range(201), *shots], "Run,7\nshot,dark,bright,remark"), shape="shots")
+    assert found.reading.hypotheses == STATES and found[0].counts.sum(axis=1).tolist() == [200, 201]
+    with pytest.raises(ValueError, match="two states are needed"):
+        read(columns([range(200), BITS[0]], "shot,dark"), shape="shots")
+    with pytest.raises(ValueError, match="reduce each to one number"):
+        read(columns(VOLTS[:, :50] + 1j), shape="shots")
 
 
 def test_settings_are_kept_apart(read):

@@ -66,7 +66,10 @@ def _remedy(header: list[Cell], starts: list[Cell], data: list[list[Cell]]) -> s
     if OUTCOMES.match(corner) or _is_label(corner):
         return choice(columns)
     if any(map(is_number, rows)):
-        return f"{choice(columns)}; if each row is a single shot, {_SHOTS}"
+        remedy = f"if the columns are the states, {choice(columns)}"
+        if may_be_counts(rows):
+            remedy = f"if each row holds the counts of a state, {MATRIX}; {remedy}"
+        return f"{remedy}; if each row is a single shot, {_SHOTS}"
     columns_of_numbers = sum(map(is_number, data[-1])) - sum(map(is_surely_total, header))
     if header is data[0] or columns_of_numbers < 2:  # there are no two columns to name
         return choice(rows)

@@ -15,10 +15,15 @@ _SHOTS_PER_VALUE = 5  # on average; with fewer, the values are binned however fe
 _OPTIMISM = 0.05  # the share of the information that chance may contribute to the default bins
 
 
-def count_words(label: str, shots: Sequence[Sequence[str]]) -> Setting:
+def count_words(label: str, shots: Sequence[np.ndarray]) -> Setting:
     """Count each state's shots, whose values are names such as "H" or "0110"."""
     counters = [Counter(own) for own in shots]
     outcomes = sorted(counters[0] | counters[1])
+    if len(outcomes) > max(_FEW_VALUES, sum(map(len, shots)) / 2):
+        raise ValueError(
+            f"the shots of {label!r} have {len(outcomes):,} different values, such as "
+            f"{outcomes[0]!r:.40}, and only real numbers can be binned; reduce each to one number"
+        )
     return Setting(label, 1, outcomes, [[float(c[name]) for name in outcomes] for c in counters])
 
 

@@ -35,7 +35,7 @@ def from_dictionaries(content: Any, hypotheses: list[str]) -> Tally:
     origin.unnamed = bool(labels) and isinstance(parts[0].get(labels[0]), list)
     pairs = [(label, parts[0].get(label, {}), parts[1].get(label, {})) for label in labels]
     require_few_rows(sum(max(len(first), len(second)) for _, first, second in pairs))
-    return Tally([paired(label, 1, *counts, origin.if_shots) for label, *counts in pairs], origin)
+    return Tally([paired(*both, origin.if_shots) for both in pairs], origin)
 
 
 def from_lists_of_shots(content: Any, hypotheses: list[str], bins: int | None) -> Tally:
@@ -88,7 +88,7 @@ def _notes(value: Any) -> list[str]:
     return [str(key) for key, part in _items(value) if not isinstance(part, dict | list)]
 
 
-def paired(label: str, copies: float, first: Any, second: Any, if_shots: str = "") -> Setting:
+def paired(label: str, first: Any, second: Any, if_shots: str = "") -> Setting:
     """Make a setting of two sequences or mappings of counts. Mappings are matched by label."""
     try:
         outcomes, *values = by_outcome(f"the counts of {label!r}", first, second)
@@ -101,7 +101,7 @@ def paired(label: str, copies: float, first: Any, second: Any, if_shots: str = "
         if if_shots and listed and hasattr(first, "__len__") and len(first) > 4:
             raise ValueError(f"{error}. If the entries are single shots, {if_shots}") from None
         raise
-    return Setting(label, copies, [row[0] for row in rows], counts)
+    return Setting(label, 1, [row[0] for row in rows], counts)
 
 
 def _count(value: Any, outcome: str, label: str) -> float:

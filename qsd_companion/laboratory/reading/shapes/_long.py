@@ -9,6 +9,7 @@
 The columns "setting", "copies" and a total are optional. An outcome with no row counts zero.
 """
 
+import unicodedata
 from collections.abc import Sequence
 
 from qsd_core._inputs import plain
@@ -131,8 +132,8 @@ def _pivoted(
     for name in {"state", "setting", "copies"} & cells.keys():
         fill_merged(cells[name], as_text=bool(grid.delimiter))
     if "" in cells["state"]:
-        place = grid.place(body[cells["state"].index("")][0], at["state"], header[at["state"]])
-        raise ValueError(f"{place}: the cell is empty")
+        where = grid.place(body[cells["state"].index("")][0], at["state"], header[at["state"]])
+        raise ValueError(f"{where}: the cell is empty")
     origin.hypotheses, rows = rows_of_states(cells["state"], names)
     spare = [i for i in range(len(header)) if i not in at.values()]
     if "setting" not in at:
@@ -173,10 +174,20 @@ def rows_of_states(
     if not hypotheses:
         names = [name for name in names if not may_be_total(name)]
         names = sorted(names) if set(names) == {"0", "1"} else names
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        key = plain(unicodedata.normalize("NFKC", name)).rstrip(".")
+        spellings.setdefault(key, []).append(name)
+    for alike in spellings.values():
+        # Two names that differ only in case, such as "d" and "D", may be the two states.
+        meant = set(alike) == set(hypotheses or names)
+        if (
+            len(alike) > 1
+            and not meant
+            and (not hypotheses or any(matches(h, alike) for h in hypotheses))
+        ):
+            raise ValueError(f"the state {alike[1]!r} is spelt in two ways, also as {alike[0]!r}")
     first, second = (names[i] for i in two_states(names, hypotheses, "the names in the table"))
-    for name in set(names) - {first, second}:
-        if plain(name) in (plain(first), plain(second)) and plain(first) != plain(second):
-            raise ValueError(f"the state {name!r} is spelt in two ways; spell it in one")
     rows = [[i for i, cell in enumerate(column) if forms[cell] == name] for name in (first, second)]
     return (first, second), rows
 

@@ -15,7 +15,6 @@ from .._table import Table
 from .._tally import LARGEST_MATRIX, Crosswise, Origin
 
 
-
 def from_matrix(grid: Grid, hypotheses: list[str]) -> Table | None:
     """Cut out the matrix in this grid, if it has two rows of numbers."""
     rows = [(line, trimmed(cells)) for line, cells in grid.rows]
@@ -60,7 +59,7 @@ def from_matrix(grid: Grid, hypotheses: list[str]) -> Table | None:
             f"the first column, {starts!r:.40}, is read as counts; if it numbers the states, leave "
             f"out --shape, and use --hypotheses {tidy(starts[0])} {tidy(starts[1])}"
         )
-    columns = {"outcome": outcomes}
+    columns: dict[str, list[Cell]] = {"outcome": [*outcomes]}
     for name, (_, cells) in zip(COUNTS, both, strict=True):
         columns[name] = (cells + [""] * width)[data.start : width]
     return Table(columns, COUNTS, [top] * len(data), grid.delimiter, origin)

@@ -38,10 +38,10 @@ def from_qiskit(circuits: list[Any], hypotheses: list[str]) -> Tally:
     counts = [_counts(circuits[i], names[i]) for i in (first, second)]
     # The keys are hexadecimal. `get_counts` shows them as bit strings, and so do we.
     slots = {_part(circuits[i], "header").get("memory_slots") for i in (first, second)}
-    bits = slots.pop() if len(slots) == 1 else None
+    bits: Any = slots.pop() if len(slots) == 1 else None
     if bits in range(1, 10**4) and all(str(k).startswith("0x") for own in counts for k in own):
         counts = [{f"{int(k, 16):0{int(bits)}b}": n for k, n in own.items()} for own in counts]
-    return Tally([paired(ONLY_SETTING, 1, *counts)], origin)
+    return Tally([paired(ONLY_SETTING, counts[0], counts[1])], origin)
 
 
 def _part(circuit: Any, key: str) -> Mapping[str, Any]:

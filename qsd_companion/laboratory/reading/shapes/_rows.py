@@ -18,6 +18,7 @@ from .._names import (
     Cell,
     are_headings,
     is_number,
+    is_numbering,
     is_setting,
     matches,
     may_be_total,
@@ -32,6 +33,7 @@ from ._advice import MATRIX, may_be_counts
 
 RowsOfStates = tuple[list[int], list[int]]  # the numbers of the grid's rows, for each state
 
+_SHOT_PREFIX = re.compile(r"(?i)^(s|shot|run|trial|rep|v)[ _]?")
 _PYGSTI = re.compile(r"#* *Columns *= *(.*)")
 
 
@@ -61,7 +63,7 @@ def from_rows(grid: Grid, column: int, at: RowsOfStates) -> Table:
     origin = Origin("rows", (tidy(rows[0][0][1][column]), tidy(rows[1][0][1][column])))
 
     names = ["setting" if is_setting(cell) else standard_name(cell) for cell in header]
-    beside = {name: names.index(name) for name in ("setting", "copies") if name in names}
+    beside: dict[str, int] = {n: names.index(n) for n in ("setting", "copies") if n in names}
     data = [i for i in range(column + 1, len(header)) if i not in beside.values()]
     pairs = _by_setting(rows, beside.get("setting"))
     entries = [(pair, i) for pair in pairs for i in data]  # one for each row of the new table
@@ -79,7 +81,8 @@ def from_rows(grid: Grid, column: int, at: RowsOfStates) -> Table:
         i = beside.get(name, i)
         return grid.place(line, i, header[i])
 
-    origin.place, origin.unnamed = place, not top
+    origin.place = place
+    origin.unnamed = is_numbering([_SHOT_PREFIX.sub("", str(header[i])) for i in data])
     origin.left_out = grid.other_lines([top, *(line for line, _ in body)])
     origin.left_out += other_columns(header, body, {column, *data, *beside.values()})
     _doubt_outcomes([str(header[i]) for i in data], origin)

@@ -11,7 +11,7 @@ the state, or in a row for each state. A column "setting" divides them among set
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
@@ -22,17 +22,19 @@ from .._names import (
     SHOT_NUMBERS,
     STATES,
     Cell,
+    are_headings,
     is_number,
     is_numbering,
     is_setting,
     matches,
+    squeezed,
     tidy,
     two_states,
 )
 from .._numbers import Floats, ambiguity, parsed, possible_marks
 from .._tally import Origin, Tally
 from ._bins import count_numbers, count_words
-from ._columns import below_header, holds_units, require_rows
+from ._columns import below_header, require_rows
 from ._long import rows_of_states
 
 _ABSENT = {"", "na", "n/a", "nan", "null"}  # how pandas and R pad the shorter column
@@ -79,8 +81,6 @@ def _in_rows(grid: Grid, rows: list[Row], hypotheses: list[str], origin: Origin)
 
 def _in_columns(grid: Grid, hypotheses: list[str], origin: Origin) -> list[Shots]:
     top, header, body = _header(grid, hypotheses)
-    if top and body and any(map(is_number, body[-1][1])) and not any(map(is_number, body[0][1])):
-        body = body[holds_units(body[0], [len(header) - 1], origin) or _is_units(body) :]
     require_rows(grid, top, header, body)
     setting = next((i for i, cell in enumerate(header) if is_setting(cell)), None)
     spare = [i for i in range(len(header)) if i != setting and _may_hold_shots(header, body, i)]
@@ -88,7 +88,7 @@ def _in_columns(grid: Grid, hypotheses: list[str], origin: Origin) -> list[Shots
     state = None if by_name else _state_column(header, body, spare, hypotheses)
 
     if state is None:
-        spare = list(range(len(header))) if by_name else spare
+        spare = list(range(len(header))) if by_name else _columns_of_values(header, body, spare, 2)
         names = [tidy(header[i]) for i in spare]
         chosen = [spare[i] for i in two_states(names, hypotheses, "the columns of shots")]
         origin.hypotheses = tidy(header[chosen[0]]), tidy(header[chosen[1]])
@@ -96,7 +96,7 @@ def _in_columns(grid: Grid, hypotheses: list[str], origin: Origin) -> list[Shots
         if grid.delimiter == " " and len({len(trimmed(cells)) for _, cells in body}) > 1:
             raise ValueError("between spaces, a short row's state is unknown; pad it with nan")
     else:
-        values = [i for i in spare if i != state]
+        values = _columns_of_values(header, body, [i for i in spare if i != state], 1)
         if len(values) != 1:
             raise ValueError(
                 f"beside the column {header[state]!r} there must be one column of values; got "
@@ -121,49 +121,58 @@ def _in_columns(grid: Grid, hypotheses: list[str], origin: Origin) -> list[Shots
 
 
 def _header(grid: Grid, hypotheses: list[str]) -> tuple[int, list[Cell], list[Row]]:
-    """The header's line, the headings and the rows below. Bare columns are called 0, 1, …"""
+    """The header's line, the headings and the rows of shots. Bare columns are called 0, 1, …"""
     head = [trimmed(cells) for _, cells in grid.rows[:TITLE_LINES]]
     sizes = Counter(len(cells) for cells in head if len(cells) > 1)
-    width = max(sizes, key=lambda size: (min(sizes[size], 3), size))
-    # The data start at the first full row whose words all come again below it.
-    for at, cells in enumerate(head):
-        words = {(i, c) for i, c in enumerate(cells) if c != "" and not is_number(c)}
-        again = (any(row[i : i + 1] == [word] for row in head[at + 1 :]) for i, word in words)
-        if len(cells) == width and all(again):
-            break
-    named = [
-        i for i in range(at + 1) if hypotheses and all(matches(h, head[i]) for h in hypotheses)
-    ]
-    numbered = head[at][0] == "" and is_numbering(head[at][1:])  # as pandas heads bare columns
-    above = [
-        i
-        for i in range(at)
-        if len(head[i]) >= max(2, width - 1) and any(map(str.strip, map(str, head[i])))
-    ]
-    if numbered or (named and is_numbering(head[at]) and at == 0):
-        return below_header(grid, at, hypotheses)
-    if candidates := [i for i in above if i in named] or [i for i in above if _differ(head[i])]:
-        return below_header(grid, candidates[-1], hypotheses)
-    return 0, [str(i) for i in range(width)], grid.rows[at:]
+    width = max(sizes, key=lambda size: (min(sizes[size], 3), size), default=2)
+    times = Counter(cell for cells in head for cell in enumerate(cells))
+
+    def is_value(column: int, cell: Cell) -> bool:
+        """A number, or a word that comes again in its column."""
+        again = times[column, cell] > 1
+        return cell != "" and (is_number(cell) or again or str(cell).casefold() in _ABSENT)
+
+    has_values = [any(is_value(*cell) for cell in enumerate(cells)) for cells in head] + [True]
+    # A title may hold a number too, but then the header follows it.
+    starts = (
+        i for i, cells in enumerate(head) if len(cells) == width and all(has_values[i : i + 2])
+    )
+    start = next(starts, 1)
+    above = [i for i in range(start) if len(head[i]) >= max(2, width - 1) and _differ(head[i])]
+    named = [i for i in above if all(matches(name, head[i]) for name in hypotheses)]
+    first = head[start]
+    # Headings may be numbers: ",0,1" from pandas, "shot,0.5,1.0", or the names that were given.
+    numbered = not is_value(0, first[0]) and width > 2 and are_headings(first)
+    given = bool(hypotheses) and [*map(tidy, first)] == sorted(hypotheses)
+    if not above and not numbered and not given:
+        return 0, [str(i) for i in range(width)], grid.rows[start:]
+    fitting = [i for i in named or above if len(head[i]) == width] or named or above
+    if not fitting or (numbered and len(head[fitting[-1]]) < width):
+        return below_header(grid, start, hypotheses)
+    return below_header(replace(grid, rows=[grid.rows[fitting[-1]], *grid.rows[start:]]), 0, [])
 
 
 def _differ(cells: list[Cell]) -> bool:
     """Headings differ from each other, while a row of units repeats itself."""
     filled = [cell for cell in cells if cell != ""]
-    return len(set(filled)) == len(filled) and not all(str(c).strip("-:") == "" for c in filled)
+    return len(set(filled)) == len(filled) and any(str(cell).strip("-:") for cell in filled)
 
 
-def _is_units(body: list[Row]) -> bool:
-    """Whether the first row has only words, none of which is a value further down."""
-    words = set(body[0][1]) - {""}
-    return not any(words.intersection(cells) for _, cells in body[1:TITLE_LINES])
+def _columns_of_values(
+    header: list[Cell], body: list[Row], among: list[int], wanted: int
+) -> list[int]:
+    """The columns that may hold shots. Remarks do not, if enough other columns hold numbers."""
+    numeric = [i for i in among if any(map(is_number, column_of(body[:TITLE_LINES], i)))]
+    return numeric if len(numeric) == wanted else among
 
 
 def _may_hold_shots(header: list[Cell], body: list[Row], at: int) -> bool:
     """Whether a column is neither empty, nor a numbering of the rows."""
     cells = column_of(body[:TITLE_LINES], at)
-    numbering = len(header) > 2 and (is_numbering(cells) or SHOT_NUMBERS.match(str(header[at])))
-    return header[at] != "" and not numbering and any(cell != "" for cell in cells)
+    numbering = is_numbering(cells) and (len(header) > 2 or len(cells) > 4)
+    if numbering or SHOT_NUMBERS.match(str(header[at])):
+        return False
+    return header[at] != "" and any(cell != "" for cell in cells)
 
 
 def _state_column(
@@ -171,7 +180,7 @@ def _state_column(
 ) -> int | None:
     """The column that names each shot's state, if the shots are all in one column."""
     for i in spare:
-        if STATES.match(str(header[i])):
+        if STATES.match(str(header[i])) or squeezed(header[i]) in ("label", "class", "truth"):
             return i
     for i in spare if hypotheses and not is_number(hypotheses[0]) else ():
         if all(matches(name, column_of(body, i)) for name in hypotheses):
