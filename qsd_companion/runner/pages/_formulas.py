@@ -30,6 +30,8 @@ _SYNONYMS = {
     r"(\\(?:begin|end))\{(?:aligned|align|eqnarray\*?)\}": r"\1{align*}",
     r"(\\(?:begin|end))\{(?:gathered|gather\*?)\}": r"\1{matrix}",
     r"\\(?:begin|end)\{equation\*?\}|\\(?:nonumber|notag)\b|\\label\{[^}]*\}": "",
+    r"\\\\\[[\d.]+[a-z]{2}\]": r"\\\\",  # a new row with extra space above it
+    r"\\mathrm\s*\{([a-zA-Z])\}": r"\\text{\1}",
     r"\\mathbb\s*(?:\{1\}|1)": r"\\text{𝟙}",
 }
 _PARTS = {"mfrac": 2, "msub": 2, "msup": 2, "msubsup": 3}
@@ -99,6 +101,7 @@ def _set_like_tex(element: ElementTree.Element, display: str) -> None:
     """Otherwise a ket's bar is a relation, "cos 2θ" one word, and a limit stands to the side."""
     if element.tag == "mo" and element.text in ("|", "/"):
         element.attrib.update(lspace="0", rspace="0")
+        element.attrib.setdefault("stretchy", "true" if element.get("minsize") else "false")
     elif element.tag in ("mi", "mo") and re.fullmatch("[a-z]{2,}", element.text or ""):
         element.tag = "mo"
         element.attrib.update(lspace=_THIN, rspace=_THIN)

@@ -1,5 +1,6 @@
 """Whole runs in a small clone: with a user's settings, side by side, and stopped."""
 
+import asyncio
 import json
 import os
 import shutil
@@ -16,6 +17,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from qsd_companion.cli import main
 from qsd_companion.explore import explore_page
 from qsd_companion.runner import _notebooks
+from qsd_companion.runner._kernels import Kernels
 from tests.support.states import ROOT
 
 FIGURE = """
@@ -204,3 +206,21 @@ def test_a_plot_of_qsd_solve_ignores_broken_settings(tmp_path):
     subprocess.run(command, cwd=tmp_path, env={**os.environ, "MPLBACKEND": "gone"}, check=True)
     assert main([*arguments, str(tmp_path / "plain.png")]) == 0
     assert (tmp_path / "theirs.png").read_bytes() == (tmp_path / "plain.png").read_bytes()
+
+
+def test_on_windows_a_kernel_is_started_in_a_process_group_of_its_own(tmp_path, monkeypatch):
+    """Only what Jupyter is asked for is tested: a real Ctrl-C there needs a console."""
+    asked = {}
+
+    async def start_kernel(self, **options):
+        asked.update(options)
+        raise InterruptedError
+
+    monkeypatch.setattr("jupyter_client.manager.AsyncKernelManager.start_kernel", start_kernel)
+    with monkeypatch.context() as windows:
+        windows.setattr(sys, "platform", "win32")
+        windows.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+        manager = Kernels(tmp_path).manager(tmp_path)
+    with pytest.raises(InterruptedError):
+        asyncio.run(manager().start_kernel())
+    assert asked["creationflags"] == 0x200 and asked["env"]["QSD_LIVE"] == "0"

@@ -61,6 +61,12 @@ def test_formulas_wherever_jupyter_takes_them():
     assert "&lt;b&gt;" in page and not re.search(r"<em>|<b>|\$|&amp;|\\", page)
 
 
+def test_a_derivation_in_rows():
+    page = body(r"$$\begin{aligned} a &= \lvert b \rvert \\[4pt] &= \mathrm{d}x \end{aligned}$$")
+    assert page.count("<mtr>") == 2 and page.count('stretchy="false"') == 2
+    assert "4" not in re.sub("<[^>]*>", "", page) and "<mtext>d</mtext>" in page
+
+
 def test_a_page_folds_what_the_notebook_folds_and_drops_what_needs_a_kernel():
     folded = new_code_cell(
         "# Set-up <once>\nhidden = 1", metadata={"jupyter": {"source_hidden": True}}
