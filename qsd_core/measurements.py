@@ -111,10 +111,8 @@ class Measurement:
     def __repr__(self) -> str:
         if len(self.p0) > _MOST_SHOWN:
             return f"<Measurement {self.label!r}: copies={self.copies}, {len(self.p0)} outcomes>"
-        return (
-            f"Measurement(copies={self.copies}, p0={self.p0.round(6).tolist()}, "
-            f"p1={self.p1.round(6).tolist()}, label={self.label!r})"
-        )
+        p0, p1 = self.p0.round(6).tolist(), self.p1.round(6).tolist()
+        return f"Measurement(copies={self.copies}, p0={p0}, p1={p1}, label={self.label!r})"
 
 
 class MeasurementSet:

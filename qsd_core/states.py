@@ -13,6 +13,7 @@ from ._checks import number
 from ._inputs import as_array, basis_of, require_room
 
 _MOST_ROWS = 2048  # of a matrix that is passed in. Checking it takes a time of order rows³.
+_LARGE = 256  # from here on, that time shows
 
 # A state that was typed to two or three decimals can be this far off. We correct that silently.
 _LENGTH_NOISE = 1e-2
@@ -72,10 +73,8 @@ class StatePair:
         states = [checked_state("rho0", rho0), checked_state("rho1", rho1, self._labels)]
         self.dimension = len(states[0])
         if len(states[1]) != self.dimension:
-            raise ValueError(
-                "the states must have the same dimension; "
-                f"got sizes {self.dimension} and {len(states[1])}"
-            )
+            sizes = f"{self.dimension} and {len(states[1])}"
+            raise ValueError(f"the states must have the same dimension; got sizes {sizes}")
         # `_compact` holds the two density matrices. For kets beyond a qubit they are 2×2, written
         # in the basis whose two vectors are the columns of `_span`.
         self._span: Matrix | None = None
@@ -262,16 +261,17 @@ def positive_part(name: str, matrix: Matrix, advice: str = "") -> Matrix:
     matrix = (matrix + matrix.conj().T) / 2
     values, vectors = np.linalg.eigh(matrix)
     if values[0] < -_NEGATIVE_NOISE:
-        raise ValueError(
-            f"{name} must be positive semidefinite; "
-            f"it has the negative eigenvalue {values[0]:.3g}{advice}"
-        )
+        fault = f"it has the negative eigenvalue {values[0]:.3g}"
+        raise ValueError(f"{name} must be positive semidefinite; {fault}{advice}")
     noise = np.where(values < _SINGLE_NOISE * single, values, 0)
     return matrix - (vectors * noise) @ vectors.conj().T
 
 
 def checked_state(name: str, state: Any, basis: Sequence[Any] = ()) -> Matrix:
-    """Return a ket as a vector, whose length is near 1, and a matrix as a density matrix."""
+    """Return a ket as a vector, whose length is near 1, and a matrix as a density matrix.
+
+    A large matrix that is exactly pure comes back as its ket.
+    """
     array = as_array(name, state, basis)
     if array.size >= 2 and array.ndim <= 2 and array.size in array.shape:
         length = np.linalg.norm(array)
@@ -279,10 +279,13 @@ def checked_state(name: str, state: Any, basis: Sequence[Any] = ()) -> Matrix:
             raise ValueError(f"the ket {name} must have unit length (norm 1); got {length:.6g}")
         return array.ravel()
     if array.ndim != 2 or not array.shape[0] == array.shape[1] >= 2:
-        raise ValueError(
-            f"{name} must be a ket or a square matrix of dimension 2 or more; "
-            f"got shape {array.shape}"
-        )
+        got = f"got shape {array.shape}"
+        raise ValueError(f"{name} must be a ket or a square matrix of dimension 2 or more; {got}")
+    # A pure state's columns are all multiples of its ket. That spares a large one its eigenvalues.
+    column = array[:, np.abs(np.diag(array)).argmax()]
+    ket = column / (np.linalg.norm(column) or 1)
+    if len(ket) > _LARGE and ket.any() and np.abs(array - np.outer(ket, ket.conj())).max() < 1e-14:
+        return ket
     rho = positive_part(name, array, _HOW_TO_REPAIR)
     trace = np.trace(rho).real
     if abs(trace - 1) > _TRACE_NOISE:

@@ -118,9 +118,8 @@ def _true_probabilities(device: AnyDevice) -> Callable[[Measurement], ArrayLike]
     if isinstance(device, StatePair):
         return partial(_from_states, device, cache(partial(_states_in_plane, device)))
     if not hasattr(device, "probabilities"):
-        raise ValueError(
-            f"device must be a MeasurementSet, StatePair or Device; got {type(device)}"
-        )
+        kind = type(device).__name__
+        raise ValueError(f"device must be a MeasurementSet, StatePair or Device; got {kind}")
     return device.probabilities
 
 

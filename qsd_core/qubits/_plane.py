@@ -116,12 +116,8 @@ class Plane:
         """The probability ⟨θ|ρ|θ⟩ of an outcome on one copy."""
         self.triplet = Fringes(self.det, gain**2 / 2, 2 * bright)
         """The probability ⟨ψ₂|ρ⊗ρ|ψ₂⟩ of Eq. 5's second outcome, as a function of 2θ."""
-        self.root = np.array(
-            [
-                kets(b + np.array([0, pi / 2])) * np.sqrt([[1 - f], [f]])
-                for b, f in zip(bright, floor, strict=True)
-            ]
-        )
+        eigenvectors = kets(bright[:, None] + [0, pi / 2])
+        self.root = eigenvectors * np.sqrt([1 - floor, floor]).T[:, :, None]
         """Matrices R with ρ = RᵀR, so that a probability |Rv|² cannot round below zero."""
 
     def local(self, theta: Floats) -> tuple[Floats, Floats]:
@@ -145,9 +141,8 @@ class Plane:
         t = np.tan(theta)
         cos_squared = 1 / (1 + t * t)
         for dark in self.one.dark:
-            yield (
-                np.array([t * cos(dark) - sin(dark), t * sin(dark) + cos(dark)]) ** 2 * cos_squared
-            )
+            over_cosine = np.array([t * cos(dark) - sin(dark), t * sin(dark) + cos(dark)])
+            yield over_cosine**2 * cos_squared
 
     def lift(self, operators: Matrix) -> Matrix:
         """Return a POVM on copies of the plane as matrices in the user's basis.

@@ -99,9 +99,8 @@ def _eta_of_gofc(plane: Plane, ratio: Callable[[Floats, Floats], Floats]) -> flo
         return 0.0
     bases = Bases(plane)
     rng = np.random.default_rng(0)
-    family = simple_bases(
-        np.append(np.linspace(0, pi / 2, _FAMILY_ANGLES, endpoint=False), plane.one.dark)
-    )
+    theta = np.linspace(0, pi / 2, _FAMILY_ANGLES, endpoint=False)
+    family = simple_bases(np.append(theta, plane.one.dark))
     leaders = family[np.argsort(ratio(*rates(*bases.probabilities(family))))[:_FAMILY_STARTS]]
     starts = [*leaders, *np.linalg.qr(rng.normal(size=(_RANDOM_STARTS, 4, 4)))[0]]
     found = np.array([*leaders, *(bases.minimize(U, ratio) for U in starts)])

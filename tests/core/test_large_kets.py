@@ -88,6 +88,14 @@ def test_a_device_that_leaves_the_plane_follows_borns_rule(as_matrices):
     assert ours.mean_copies == pytest.approx(theirs.mean_copies)
 
 
+def test_large_pure_matrices_are_treated_as_their_kets():
+    matrices = [np.outer(ket, ket.conj()) for ket in kets(300)]
+    pair = qsd.StatePair(*matrices)
+    assert pair._span.shape == (300, 2) and np.allclose(pair.rho1, matrices[1])
+    slightly_mixed = (1 - 1e-8) * matrices[0] + 1e-8 * matrices[1]
+    assert qsd.StatePair(slightly_mixed, matrices[1])._span is None
+
+
 def test_what_does_not_fit_is_refused_at_once():
     pair = qsd.StatePair(*kets(2**13))
     strategy = qsd.goal(pair, 0.01, 0.1)

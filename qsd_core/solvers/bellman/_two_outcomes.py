@@ -39,7 +39,8 @@ def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: Limits, rtol: float, race:
     p = np.stack([np.take_along_axis(x, order, axis=0) for x in (p0, p1)], axis=1)
     shift = finite_shifts(p[:, 0], p[:, 1])  # [down or up, column]
     E = np.array(rates(p0 + 1e-300, p1 + 1e-300))  # finite, as those shifts are
-    down, spacing, columns = shift[0], shift[1] - shift[0], np.arange(len(L))
+    columns: Ints = np.arange(len(L))
+    spacing = shift[1] - shift[0]
     sites = int((upper - lower) / spacing.min()) + 3
     stride = int(np.clip(sites // 4, *_STRIDE))
 
@@ -50,8 +51,8 @@ def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: Limits, rtol: float, race:
     result, spent, best, n = np.empty(len(L)), np.zeros(len(L)), np.inf, 0
     while len(columns):
         _progress.report("solving")
-        uses = n + np.arange(stride + 1)
-        all_down = L + uses[:, None] * down  # where a run stands that never went up
+        uses, spacing = n + np.arange(stride + 1), shift[1] - shift[0]
+        all_down = L + uses[:, None] * shift[0]  # where a run stands that never went up
         below = np.floor((lower - all_down) / spacing).astype(int)
         above = np.ceil((upper - all_down) / spacing).astype(int)
         stopped = _advance(chance, p, np.stack([below[1:], above[1:]], axis=1) - below[0])
@@ -71,10 +72,8 @@ def mean_uses(p0: Floats, p1: Floats, L: Floats, eps: Limits, rtol: float, race:
         best = min(best, most.min()) if race else np.inf
         going = (most - least > 2 * rtol * least) & (least < best)
         if not going.all():
-            columns, L, down, spacing, shift, spent, chance, p, E = (
-                x[..., going].copy()
-                for x in (columns, L, down, spacing, shift, spent, chance, p, E)
-            )
+            columns, L, shift, spent = columns[going], L[going], shift[:, going], spent[going]
+            chance, p, E = (x.compress(going, axis=-1) for x in (chance, p, E))
     return np.maximum(result, 1)  # whatever the rounding
 
 

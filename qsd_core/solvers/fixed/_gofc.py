@@ -108,14 +108,14 @@ def _unambiguous(plane: Plane, q: float) -> Matrix:
     def partner(a: float) -> float:
         return 1 - F**2 / (1 - a)
 
-    cost = minimize_scalar(
-        lambda a: q / a + (1 - q) / partner(a), bounds=(0, 1 - F**2), options={"xatol": 1e-12}
-    )
+    def uses(a: float) -> float:
+        return q / a + (1 - q) / partner(a)
+
+    a = minimize_scalar(uses, bounds=(0, 1 - F**2), options={"xatol": 1e-12}).x
     outside = null_space([psi0, psi1])[:, 0]
     rows = []
-    for own, other, chance in (psi0, psi1, cost.x), (psi1, psi0, partner(cost.x)):
+    for own, other, chance in (psi0, psi1, a), (psi1, psi0, partner(a)):
         inside = min(chance / (1 - F**2), 1)
-        rows.append(
-            np.sqrt(inside / (1 - F**2)) * (own - F * other) + np.sqrt(1 - inside) * outside
-        )
+        proving = (own - F * other) / np.sqrt(1 - F**2)
+        rows.append(np.sqrt(inside) * proving + np.sqrt(1 - inside) * outside)
     return np.vstack([rows, null_space(rows).T])

@@ -121,13 +121,9 @@ def bellman_operator(
     """
     L = log_odds(_checks.priors(q), eps)
     plane, T, rtol = check_problem(pair, eps, 1e-6)
-    search, nodes = PovmSearch(plane, T, rtol), _fine_grid(T, 128)
+    search, coarse = PovmSearch(plane, T, rtol), even_grid(T, np.inf)
+    nodes = subdivide(coarse, np.full(len(coarse) - 1, 128))[0]
     inside = np.clip(expit(nodes), np.nextafter(eps, 1), np.nextafter(1 - eps, 0))
     known = Solution(Curve(T, nodes, N(inside)), search.first()[np.zeros(len(nodes), int)])
     _, values = improve_policy(search, known, np.clip(L, nodes[0], nodes[-1]).ravel())
     return values.reshape(L.shape) * undecided(L, eps)
-
-
-def _fine_grid(T: float, pieces: int) -> Floats:
-    coarse = even_grid(T, np.inf)
-    return subdivide(coarse, np.full(len(coarse) - 1, pieces))[0]
