@@ -6,14 +6,14 @@ import numpy as np
 
 import qsd_core as qsd
 from tests.benchmarks.measuring import head, megabytes, row, seconds, strategy_table, timed
-from tests.support.states import FIG3
+from tests.support.states import FIG3, random_pair
 
 
 def fixed():
     weak = qsd.mixture_pair(0.4)
     jobs = {
         "`gofc`, Fig. 3": partial(qsd.gofc, FIG3, 1e-4, 0.5),
-        "`gofc`, Fig. 3 at q = 0.1": partial(qsd.gofc, FIG3, 1e-4, 0.1),
+        "`gofc`, a random complex pair, ε = 10⁻³": partial(qsd.gofc, random_pair(2), 1e-3, 0.5),
         "`gofc`, s = 0.4": partial(qsd.gofc, weak, 1e-4, 0.5),
         "`gofl`, s = 0.4": partial(qsd.gofl, weak, 1e-4, 0.5),
         "`gofl`, x = 0.027, ε = 3·10⁻⁵": partial(qsd.gofl, qsd.pure_pair(0.027), 3e-5, 0.5),
