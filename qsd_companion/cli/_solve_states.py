@@ -28,7 +28,8 @@ _PLANE = (
 def read_pair(options: argparse.Namespace) -> tuple[qsd.StatePair, dict[str, Any]]:
     """Return the states that the flags name, and the reading that `--json` prints."""
     if options.states:
-        pair = qsd.StatePair(*map(ket_or_matrix, options.states))
+        states = [ket_or_matrix(path) for path in options.states]
+        pair, are_kets = qsd.StatePair(*states), all(state.ndim == 1 for state in states)
         names = [str(path) for path in options.states]
     elif options.depolarized:
         pair = qsd.depolarized_pair(*options.depolarized)
@@ -39,7 +40,10 @@ def read_pair(options: argparse.Namespace) -> tuple[qsd.StatePair, dict[str, Any
     dimension, notes = pair.dimension, []
     if dimension > LONGEST_KET:
         pair = qsd.StatePair(*(root.T @ root for root in Plane(pair).root))
-        notes.append(_PLANE)
+        matrices = f"{pair.rho0.tolist()} and {pair.rho1.tolist()}"
+        notes.append(
+            _PLANE if are_kets else f"vectors are in a basis where the states are {matrices}"
+        )
     if options.noise:
         pair = with_noise(pair, options.noise)
         notes.append(f"a share {options.noise:g} of white noise was added to each state")

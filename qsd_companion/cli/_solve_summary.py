@@ -56,7 +56,8 @@ def _vectors(measurement: Section) -> Lines:
 
 def _cost(report: Section) -> Lines:
     source = "predicted from the counts; " if report["predicted_from_counts"] else ""
-    note = f"({source}numerical uncertainty {report['uncertainty']:.1g})"
+    uncertainty = f"{report['uncertainty']:.1g}"  # read back below, so that 2e+01 becomes 20
+    note = f"({source}numerical uncertainty {float(uncertainty):g})"
     yield "Mean copies", f"{_copies(report['mean_copies'])} {note}"
     if "evaluation" in report:
         yield from _distribution(report["evaluation"])

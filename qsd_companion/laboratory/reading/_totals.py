@@ -63,10 +63,9 @@ def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> b
     several = all(len(setting.outcomes) > 2 for setting, _ in entries)
     holds_all = all(value >= (1 - _SLACK) * rest for value, rest in pairs)
     adds_up = several and all(math.isclose(*pair, rel_tol=2 * _SLACK) for pair in pairs)
-    sums, numbered = (
-        [value + rest for value, rest in pairs],
-        name.isdecimal() and not origin.unnamed,
-    )
+    sums = [value + rest for value, rest in pairs]
+    # A bin that its owner numbered, or an entry of a list, may well be round by chance.
+    numbered = name.isdecimal() and (origin.shape == "dictionaries" or not origin.unnamed)
     chosen = holds_all and (_are_same(values, sums) or (not numbered and _are_round(values, sums)))
     is_n = name.casefold() == "n" and not {"y", "Y"} & set(entries[0][0].outcomes)
 
