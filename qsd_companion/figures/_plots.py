@@ -91,7 +91,7 @@ def draw_costs(ax: Axes, N: Mapping[str, float]) -> None:
     >>> from matplotlib.figure import Figure
     >>> ax = Figure().add_subplot()
     >>> draw_costs(ax, {"GOAL": 68.6, "GOAC": 64.0})
-    >>> [text.get_text().strip() for text in ax.texts[-2:]]
+    >>> [text.get_text() for text in ax.texts[-2:]]
     ['adaptive, pairs allowed', '64.0']
     """
     for row, (name, words) in enumerate(_IN_WORDS.items()):
@@ -99,6 +99,9 @@ def draw_costs(ax: Axes, N: Mapping[str, float]) -> None:
         if name in N:
             colour = COLOURS[name]
             ax.plot([0, N[name]], [row] * 2, label=name, lw=9, solid_capstyle="butt", color=colour)
-            ax.text(N[name], row, f"  {N[name]:.1f}", va="center", clip_on=True)
-    ax.set(xlim=(0, 1.4 * max(N.values(), default=0) or 1), ylim=(3.4, -0.75))
+            # A text of its own, so that a drag need not set the words again.
+            ax.text(
+                0.99, row - 0.27, f"{N[name]:.1f}", ha="right", transform=ax.get_yaxis_transform()
+            )
+    ax.set(xlim=(0, 1.15 * max(N.values(), default=0) or 1), ylim=(3.4, -0.75))
     ax.set_axis_off()
