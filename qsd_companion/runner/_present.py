@@ -30,6 +30,7 @@ from .pages._prose import addresses
 
 _LOOPBACK = "127.0.0.1"
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_FOR_JUPYTERLAB = {"live-only", "check"}  # tags of cells that ask the reader to run something
 _ROLES = {"slide": "slide", "subslide": "slide", "fragment": "fragment"}
 
 
@@ -105,6 +106,6 @@ def staged(notebook: Notebook) -> str:
 def _role(cell: Any) -> str:
     """What the template does with a cell. With no role, it goes with the cell before."""
     kind = slide_type(cell)
-    if kind in ("notes", "skip") or "live-only" in tags(cell):  # that says how to get sliders
+    if kind in ("notes", "skip") or _FOR_JUPYTERLAB & tags(cell):
         return "hidden"
     return _ROLES.get(kind, "solution" if "solution" in tags(cell) else "")

@@ -25,7 +25,8 @@ from .pages._manual import manual_pages
 from .pages._notebook import notebook_page, placeholder_page
 from .pages._teaching import teaching_pages
 
-_SLOWEST = "fig3 claims beyond deadline experiment fig2 fig1 solver figS1".split()  # started first
+# These start first, so that no core idles at the end.
+_SLOWEST = "fig3 claims beyond deadline fig2 experiment figS1 fig1 solver figS2 lecture".split()
 _MOST_AT_ONCE = 6  # more would add memory, and still wait for the slowest
 _TICK = 0.25  # seconds between updates of the progress bar
 _BAR = "{percentage:3.0f}% |{bar:20}| {elapsed} {desc}"
