@@ -101,7 +101,7 @@ def _allowances(label: str, curve: Curve) -> Floats:
 
 
 def _lies_on(curve: Curve, x: float, values: Floats, limits: Floats) -> bool:
-    agrees = (_gaps(curve, curve.values, values) <= limits).all(axis=1)
+    agrees = np.asarray((_gaps(curve, curve.values, values) <= limits).all(axis=1))
     if (here := _at(curve, x)).any():
         return bool(agrees[here].any())
     # The grid has moved, or this x is itself a result, such as the place of a minimum.
