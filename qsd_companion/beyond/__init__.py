@@ -3,7 +3,7 @@
 `certificate/` proves that no one-way strategy needs fewer copies than a bound. `_collective` solves
 Eq. 1 over all POVMs on two or three copies, with the search in `_collective_search`. `_helstrom`
 gives the least error of a joint measurement on a fixed number of copies, and `deadline/` plans
-runs that must end by a given number.
+runs that must end by a given number. `_uniform_grid` shows how far rounding to a grid can move N.
 """
 
 from ._collective import goa_collective
