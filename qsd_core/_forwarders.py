@@ -14,6 +14,7 @@ HOMES = {
     "qsd_core.goa_collective": "beyond",
     "qsd_core.read_counts": "laboratory",
     "qsd_core.MeasurementSet.from_counts": "laboratory._estimation",
+    "qsd_core.solvers.goa_on_uniform_grid": "beyond._uniform_grid",
     "qsd_core.experiment.read_state": "laboratory",
     "qsd_core.experiment.resample": "laboratory",
     "qsd_core.experiment.write_counts": "laboratory",

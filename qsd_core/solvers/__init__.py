@@ -19,9 +19,22 @@ question: given N, which measurement is best at each prior?
 The files beside this one are the entry points, such as `goal` in _adaptive.py.
 """
 
+from typing import TYPE_CHECKING
+
+from .._forwarders import forward
 from ._eta import eta
 from .paper._four_steps import four_step_search
 from .paper._iteration import bellman_operator, iterates
-from .paper._uniform_grid import goa_on_uniform_grid
 
 __all__ = ["bellman_operator", "eta", "four_step_search", "goa_on_uniform_grid", "iterates"]
+
+if TYPE_CHECKING:
+    from qsd_companion.beyond._uniform_grid import goa_on_uniform_grid
+else:  # hidden from type checkers, so that they still catch a misspelt name
+
+    def __getattr__(name: str) -> object:
+        return forward(__name__, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
