@@ -20,7 +20,7 @@ from .states import StatePair, depolarized_pair, mixture_pair, pure_pair
 from .strategy import Run, Strategy
 from .theory._bounds import lower_bound
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Measurement",
     "MeasurementSet",

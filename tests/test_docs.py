@@ -1,11 +1,15 @@
 import doctest
+import json
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from functools import reduce
 
 import pytest
 
+import qsd_companion
 import qsd_core as qsd
 from qsd_companion import cli
 from qsd_companion._claims import Claims
@@ -32,11 +36,19 @@ def test_examples_and_links(name, tmp_path, monkeypatch):
         assert cli.main(shlex.split(command)) == 0
 
 
+def test_the_sweep_runs_in_parallel(tmp_path):
+    (program,) = re.findall(r"```python\n(from concurrent.*?)```", TEXT["api.md"], re.S)
+    (tmp_path / "sweep.py").write_text(program, encoding="utf-8")
+    said = subprocess.check_output([sys.executable, tmp_path / "sweep.py"], text=True)
+    assert json.loads(said)[-1] == pytest.approx(64.05, abs=0.1)
+
+
 def test_the_map_is_true():
     rows = re.findall(r"^\| (.*?) \| `(.*?)` \| `(.*?)` \| `test_", TEXT["map.md"], re.M)
     assert len(rows) == TEXT["map.md"].count("\n| ") - 1
     for _, function, notebook in rows:
-        assert reduce(getattr, function.split("."), qsd) and plan([notebook], [])
+        package = qsd_companion if function.startswith(("beyond.", "laboratory.")) else qsd
+        assert reduce(getattr, function.split("."), package) and plan([notebook], [])
     assert {name for name in notebooks() if name.startswith("fig")} <= {row[2] for row in rows}
 
 

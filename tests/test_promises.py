@@ -49,10 +49,11 @@ def test_stored_counts_and_tables(tmp_path):
         assert copies.mean() == pytest.approx(2.67, abs=0.02)
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("0.2.0/counts/*")), ids=lambda p: p.name)
+@pytest.mark.parametrize("path", sorted(STORED.glob("*/counts/*")), ids=lambda p: p.name)
 def test_each_stored_shape_of_counts(path):
-    hypotheses = None if path.stem == "written" else ("dark", "bright")
-    counts = [m.counts.tolist() for m in qsd.read_counts(path, hypotheses=hypotheses)]
+    hypotheses = None if path.stem in ("written", "matrix") else ("dark", "bright")
+    shape = path.stem if path.stem in ("matrix", "shots") else None
+    counts = [m.counts.tolist() for m in qsd.read_counts(path, hypotheses=hypotheses, shape=shape)]
     Z, X = [[970, 30], [80, 920]], [[600, 400], [450, 550]]
     assert counts == ([Z, X] if path.stem.endswith(("settings", "written")) else [Z])
 
@@ -72,7 +73,7 @@ def test_a_stored_table_with_unequal_limits(tmp_path):
 
 def test_a_stored_table_with_a_deadline():
     chances = [[0.9, 0.1], [0.1, 0.9]]
-    path = STORED / "deadline-table.csv"
+    path = STORED / "0.3.0/deadline-table.csv"
     copies, wrong, _ = follow_deadline_table(path, 0.5, lambda _, h: chances[h], 50_000)
     assert copies.max() == 3 and copies.mean() == pytest.approx(2.18, abs=0.01)
     assert wrong.mean() == pytest.approx(

@@ -15,9 +15,10 @@ from math import pi
 import numpy as np
 from scipy.linalg import block_diag, eigh
 
+from qsd_core import Measurement
 from qsd_core._arrays import Floats
 from qsd_core._logodds import finite_shifts
-from qsd_core.measurements import Measurement, with_elements
+from qsd_core.measurements import with_elements
 from qsd_core.qubits._plane import Plane, local_basis
 from qsd_core.qubits._spin import spin_blocks, spin_embeddings
 from qsd_core.solvers.bellman._search import NEIGHBOURS, Choices, Lookahead, overlap

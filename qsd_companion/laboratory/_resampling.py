@@ -12,12 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsd_core import _checks, _progress, goa
+from qsd_core import Measurement, MeasurementSet, Strategy, _checks, _progress, goa
 from qsd_core._arrays import Floats
 from qsd_core._logodds import Limits, both
 from qsd_core.experiment._evaluation import cost_and_errors
-from qsd_core.measurements import Measurement, MeasurementSet, counted
-from qsd_core.strategy import Strategy
+from qsd_core.measurements import counted
 
 _RTOL = 0.05  # each strategy is compared with its own promise, so it need not be the very best
 _TOLERATED = 2  # times ε: an error rate that may be higher is not supported

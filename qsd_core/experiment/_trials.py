@@ -12,7 +12,7 @@ from ..strategy import Strategy
 from ._dynamics import AnyDevice, Dynamics
 
 _MOST_RUNS = 10**8  # their results take 900 MB
-_MOST_MEASUREMENTS = 1e10  # in all runs together, which take a few minutes
+_MOST_MEASUREMENTS = 1e11  # in all runs together, which take about half an hour
 _BATCH = 2**15  # runs advanced together: few enough to stay in the processor's cache
 _BINS = 2**17  # of the log-odds: so many that the setting changes within only a few of them
 
@@ -78,7 +78,7 @@ def simulate(
     q : float
         The prior probability of ρ₀.
     runs : int, default 1,000,000
-        From 1 to 10⁸, and so few that all runs together are expected to make at most 10¹⁰
+        From 1 to 10⁸, and so few that all runs together are expected to make at most 10¹¹
         measurements. `evaluate` gives what infinitely many would.
     seed : int or None, default 0
         The same seed gives the same runs. None gives new ones each time.

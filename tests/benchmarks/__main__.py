@@ -9,7 +9,11 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, so that processo
 MODULES = {
     "comparisons": ["quantecon", "paper", "linprog"],
     "states": ["solvers", "drafts", "collective", "certify", "evaluate"],
+    "sizes": ["fixed", "long_runs", "kets", "many_runs"],
     "laboratory": ["setting", "counts", "solve"],
+    "finite_sets": ["outcomes", "few"],
+    "reading": ["rows", "command"],
+    "deadlines": ["deadline", "induction", "helstrom"],
     "whole_run": ["run_all"],
 }
 JOBS = {job: (module, job) for module, jobs in MODULES.items() for job in jobs}

@@ -5,7 +5,7 @@ import inspect
 
 import qsd_companion
 import qsd_core
-from qsd_companion import beyond, laboratory
+from qsd_companion import beyond, laboratory, problems
 from qsd_companion.cli import _main
 from qsd_companion.runner._notebooks import notebooks
 from qsd_core import companion
@@ -19,6 +19,7 @@ MODULES = [
     qsd_companion,
     beyond,
     laboratory,
+    problems,
 ]
 
 

@@ -209,7 +209,7 @@ def test_priors_that_are_decided():
         (lambda s: qsd.evaluate("GOAL", 0.5), "strategy"),
         (lambda s: qsd.evaluate(s, 2), "prior"),
         (lambda s: qsd.simulate(s, 0.5, 10**9), r"runs must be in \[1, 1e\+08\]"),
-        (lambda s: qsd.simulate(goa(1e-3, coin(0.55, 0.45)), 0.5, 10**8), "fewer runs"),
+        (lambda s: qsd.simulate(goa(1e-3, coin(0.51, 0.49)), 0.5, 10**8), "fewer runs"),
         (lambda s: qsd.evaluate(s, 0.5, cap=-1), "cap"),
         (lambda s: qsd.evaluate(s, 0.5, device=3), "device"),
         (lambda s: qsd.evaluate(s, 0.5).quantile(95), "share"),
