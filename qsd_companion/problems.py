@@ -16,8 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
-from scipy.special import expit, logit
-from scipy.stats import entropy
+from scipy.special import expit, logit, rel_entr
 
 import qsd_core as qsd
 
@@ -135,8 +134,8 @@ def _best_strategy(p0: Sequence[float], p1: Sequence[float], eps: float) -> qsd.
 
 
 def _drifts(p0: Any, p1: Any) -> np.ndarray:
-    coin0, coin1 = [p0, 1 - p0], [p1, 1 - p1]
-    return np.array([entropy(coin0, coin1), entropy(coin1, coin0)])
+    coins = np.array([[p0, 1 - p0], [p1, 1 - p1]])
+    return np.asarray(rel_entr(coins, coins[::-1]).sum(axis=1))
 
 
 # One judge for each problem

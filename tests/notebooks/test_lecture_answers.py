@@ -90,21 +90,30 @@ def test_which_angle_to_keep(lecture):
     estimates = lecture.wald(angles, EPS, S)
     assert estimates.mean(axis=0) == pytest.approx([at_30 - 2, at_helstrom - 2], abs=0.6)
     assert estimates[0, 0] < estimates[0, 1] and estimates[1, 0] > estimates[1, 1]
-    quoted(f"30° needs {at_30:.0f} photons and 52.5° needs {at_helstrom:.0f}.")
-    quoted(f"{at_30:.1f} at 30°, {at_helstrom:.1f} at 52.5°, and {best.copies(0.5):.1f} at")
     angle = np.degrees(best.measurement(0.5).angles[0]) % 90
     low, high = sorted([angle, 105 - angle])
-    quoted(f"{low:.1f}° (or its mirror image, {high:.1f}°)")
+    quoted(f"mirror image of {low:.1f}°, which is {high:.1f}°")
+    exact = {30: at_30, 52.5: at_helstrom, low: best.copies(0.5)}
+    for degrees, N in exact.items():
+        quoted(f"| {lecture.wald(np.radians(degrees), EPS, S).mean():.1f} | {N:.1f} |")
     assert lecture.drifts(np.radians(angle), S) == pytest.approx(0.11, abs=0.005)
 
 
 def test_adapting(lecture):
     turning = lecture.turning(EPS, S, 1e-3)
     sure_of_0, sure_of_1 = (lecture.best_angle(turning, q) for q in (0.99, 0.01))
-    quoted(f"at {np.degrees(sure_of_0):.0f}° it lines", f"is then {np.degrees(sure_of_1):.0f}°")
+    quoted(f"at {np.degrees(sure_of_0):.0f}° it lines", f"use {np.degrees(sure_of_1):.0f}°")
     blocked = 1 - lecture.passing(sure_of_0, S)
     quoted(f"odds by {blocked[0] / blocked[1]:.0f}.")
-    quoted(f"drift is {lecture.drifts(sure_of_0, S)[0]:.3f}")
+    drift = lecture.drifts(sure_of_0, S)[0]
+    alone = -np.log(EPS) / drift
+    quoted(f"9.2/{drift:.3f} = {alone:.0f} photons. The other {turning.copies(0.5) - alone:.0f} ")
+    peaks = lecture.ANGLES[lecture.drifts(lecture.ANGLES, S).argmax(axis=1)]
+    assert peaks.tolist() == [sure_of_0, sure_of_1]
+    assert np.degrees(lecture.best_angle(turning, 1 - 1.2 * EPS)) > 60  # it swings back
+    for p in lecture.passing(np.radians(np.arange(30, 76, 5)), S).T:  # the first photon's angle
+        total = 1 + sum(k.mean() * turning.copies(k[0] / k.sum()) for k in (p, 1 - p))
+        assert total == pytest.approx(turning.copies(0.5), abs=0.1)
     quoted(f"needs {turning.copies(0.5):.0f} photons, and", f"needed {turning.copies(0.5):.1f},")
     assert expit(-abs(logit(lecture.simulated(turning, 0)[-1]))) <= EPS
 
@@ -114,6 +123,7 @@ def test_two_photons(lecture):
     symmetric, either = p0[1] / p1[1], p0[1:3].sum() / p1[1:3].sum()
     quoted(f"odds by {symmetric:.0f}, where", f"them by {either:.0f}.")
     assert p0[2] == p1[2] and p1[2] / p1[1:3].sum() == pytest.approx(0.5, abs=0.03)
+    quoted(f"{100 * p1[1:3].sum():.2f} %", f"{100 * p0[2]:.2f} %", f"{100 * p0[1:3].sum():.2f} %")
     angles = np.radians(np.linspace(-5, 30, 141))
     singly, pairs = lecture.drifts(angles, S)[0], lecture.drift_with_pairs(angles, S)
     quoted(f"from {singly.max():.3f} to {pairs.max():.3f}")
@@ -126,12 +136,13 @@ def test_the_result(lecture):
     saved = {name: N["GOFL"] - cost for name, cost in N.items()}
     quoted(f"about {saved['GOAL']:.0f} copies of the {N['GOFL']:.0f}")
     quoted(f"alone save {saved['GOFC']:.0f}. Both together save {saved['GOAC']:.0f}.")
-    quoted(f"needs **{N['GOAL']:.1f}**", f"| adapting, with pairs | {N['GOAC']:.0f} |")
+    quoted(f"about **{N['GOAL']:.1f}**", f"| adapting, with pairs | {N['GOAC']:.0f} |")
     quoted(f"**{lecture.CLAIMS.printed('lab_goac')} copies**")
     for name, cost in N.items():
         assert cost == pytest.approx(float(lecture.CLAIMS.printed(name.lower())), rel=0.01)
     pure = lecture.adaptive_costs(EPS, 0, 1e-3)
     assert pure["GOAL"] <= pure["GOAC"]
+    quoted(f"GOFC falls to {lecture.fixed_costs(EPS, 0)['GOFC']:.0f} as well")
     quoted(*(f"need about {cost:.0f} copies" for cost in pure.values()))
 
 
@@ -139,3 +150,11 @@ def test_the_conditions_of_the_bound():
     for pair, eps in (FIG3, 1.9e-4), (qsd.mixture_pair(0.042), EPS):
         assert qsd.goal(pair, eps, 1e-2).copies(0.5) == pytest.approx(64.6, abs=0.5)
     quoted("ε = 1.9 × 10⁻⁴, or with *s* = 0.042")
+
+
+def test_the_pair_of_step_5_gains_nothing_if_it_is_kept_fixed(lecture):
+    def cost(degrees):
+        fixed = qsd.Measurement(2, *lecture.two_photons(np.radians(degrees), S))
+        return qsd.goa(qsd.MeasurementSet([fixed]), EPS, 1e-2).copies(0.5)
+
+    assert min(map(cost, [16, 22, 30, 40, 52.5])) > lecture.best_fixed(EPS, S, 1e-3).copies(0.5)

@@ -66,7 +66,7 @@ def test_wald_and_the_overshoot(nb):
     p = 1 - nb.chances(52.5)[0]
     quoted(f"p = {p:.4f}", f"T/a = {np.log(9999) / logit(p):.1f}$, so $m = 20")
     quoted(f"**{nb.solved_exact_cost(p, 1e-4):.1f}**", f"**{nb.solved_wald(p, 1 - p, 1e-4):.1f}**")
-    quoted(f"e = {expit(-20 * logit(p)) / 1e-4:.2f}")
+    quoted(f"w = {expit(-20 * logit(p)) / 1e-4:.2f}")
 
 
 def test_the_simulation(nb):
@@ -104,6 +104,8 @@ def test_the_singlet_and_certainty(nb):
 
 def test_the_solver_and_the_project(nb):
     quoted(f"about **{nb.solved_solver(*nb.chances(np.arange(0, 90, 3)), 1e-4):.0f}** photons")
+    kept = [nb.solved_solver(*nb.chances(np.array([angle])), 1e-4) for angle in (30, 45, 51, 60)]
+    assert kept[1:] == pytest.approx([85.3] * 3, abs=0.3) and kept[0] > 87
     costs = [nb.solved_two_angles(angle, 105 - angle) for angle in (16, 18, 20, 22, 26)]
     quoted("| Photons | " + " | ".join(f"{N:.1f}" for N in costs))
     free = best(nb, [20, 85])
