@@ -63,7 +63,9 @@ def test_only_d3_ignores_theta(x, nb):
 @pytest.mark.parametrize("s", [0, 0.05, 0.3])
 def test_d3_measures_the_purity(s, nb):
     rho, singlet = qsd.mixture_pair(s).rho0, nb.basis(0.2)[2]
-    assert singlet @ np.kron(rho, rho) @ singlet == approx((1 - np.trace(rho @ rho)) / 2)
+    chance = singlet @ np.kron(rho, rho) @ singlet
+    assert chance == approx((1 - np.trace(rho @ rho)) / 2)
+    assert chance == approx(s * (1 - s) * np.sin(np.pi / 12) ** 2)
 
 
 def test_without_c3_each_copy_is_measured_by_itself(nb):

@@ -48,6 +48,11 @@ def test_the_best_outcome_lands_on_the_threshold(nb):
     assert 0 <= nb.near_the_threshold(nb.pair, nb.eps)[2].max() - nb.T < 0.01
 
 
+def test_the_edge_is_between_two_whole_degrees(nb):
+    _, m, after = nb.near_the_threshold(nb.pair, nb.eps)
+    assert 32 < np.degrees(m.angles[after.argmax()]) % 90 < 33
+
+
 def test_only_a_third_outcome_gains_on_the_polarizer(nb):
     three = np.array([len(m.p0) == 3 for m in nb.chosen])
     assert 10 * np.abs(nb.gains[~three]).max() < nb.gains[three].max() < 0.05

@@ -15,4 +15,5 @@ def test_start():
         f"from {before[0]:.0f} copies to {after[0]:.0f}.",
         f"from {before[1]:.1f} to {after[1]:.1f}, and never passes {certain:.1f}.",
     )
+    assert says("start", f"gives $q = {3**4 / (1 + 3**4):.3f}$") and 3**4 < 99 < 3**5
     assert start.strategies(0.01, 1e-3)[1].copies(0.995) == 0
