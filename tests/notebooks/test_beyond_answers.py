@@ -32,11 +32,12 @@ def test_the_two_angle_rule():
     one, two, goal = (s.copies(0.5) for s in (found[1][1], found[2][1], qsd.goal(FIG3, 1e-4)))
     assert (one - two) / (one - goal) == pytest.approx(0.75, abs=0.02)
     assert [found[2][1].measurement(q).label for q in (0.6, 0.4)] == ["20°", "85°"]
+    assert [found[2][1].measurement(q).label for q in (2e-4, 3e-4)] == ["20°", "85°"]
     assert says("beyond", "Three quarters", "set the polarizer to 20°", "set it to 85°")
-    assert by_the_rule("20°", "85°", finish_below=2e-4) == pytest.approx(two, abs=0.7)
+    assert by_the_rule("20°", "85°", finish_below=2.5e-4) == pytest.approx(two, abs=0.7)
     assert by_the_rule("20°", "85°") == pytest.approx(75, abs=1)
     assert by_the_rule("85°", "20°") == pytest.approx(115, abs=1.5)
-    assert says("beyond", "below about $2\\varepsilon$", "needs 75 copies", "about 115 copies")
+    assert says("beyond", "below about $2.5", "needs 75 copies", "about 115 copies")
 
 
 def test_why_these_angles():
@@ -58,3 +59,5 @@ def test_what_the_family_gives_away():
 def test_the_error_rate_at_which_goal_catches_up():
     assert qsd.goal(FIG3, 1.9e-4).copies(0.5) < 64.62 and says("beyond", "ε = 1.9 × 10⁻⁴")
     assert says("beyond", f"it gives {qsd.lower_bound(FIG3, 1e-4, 0.5, max_copies=1):.1f},")
+    assert says("beyond", f"bound is {qsd.lower_bound(FIG3, 1e-4, 0.1, max_copies=1):.1f} and")
+    assert says("beyond", f"more than {1 / qsd.solvers.eta(FIG3, 1):.4f} on average")
