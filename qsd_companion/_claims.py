@@ -12,12 +12,13 @@ from ._locations import data_file
 
 RULE = (
     "A number agrees if ours rounds to the printed digits, is close if it is within 1 % of the "
-    "printed value, and otherwise differs. A difference of two numbers magnifies their errors, so "
-    "unless it agrees it is judged by those two: it is close if neither differs. A statement "
-    "agrees if it holds in the cases that we try. A laboratory result cannot be recomputed and "
-    "gets no verdict: beside it stands our simulated device, which says nothing about the "
-    "authors' apparatus."
+    "printed value, and otherwise differs. A number that is the difference of two others counts as "
+    "close if both of those are. A statement agrees if it holds in the cases that we try. "
+    "'Ours differs' marks one that fails only for our reconstruction of the set-up. A laboratory "
+    "result cannot be recomputed and gets no verdict: beside it stands our simulated device, which "
+    "says nothing about the authors' apparatus."
 )
+_MOST_TELLING_FIRST = ["close", "differs", "ours differs", "not computed", "laboratory", "agrees"]
 HEADER = ["id", "place", "claim", "printed", "ours", "uncertainty", "verdict", "percent", "note"]
 
 
@@ -50,7 +51,7 @@ class Claims:
     Attributes
     ----------
     rule : str
-        How the verdicts "agrees", "close", "differs" and "laboratory" are given, in words.
+        How the verdicts "agrees", "close", "differs", "ours differs" and "laboratory" are given.
 
     Examples
     --------
@@ -156,10 +157,12 @@ class Claims:
         """
         if "printed" in self._claims[claim]:
             raise ValueError(f"the claim {claim!r} prints a number; record ours with `number`")
-        outcome = "agrees" if holds else "differs"
+        ours, outcome = ("holds", "agrees") if holds else ("fails", "differs")
         if self._claims[claim].get("laboratory"):
-            outcome = "laboratory"
-        self._results[claim] = _Result("", "holds" if holds else "fails", "", outcome, "", note)
+            ours, outcome = f"{ours} in our simulation", "laboratory"
+        elif not holds and self._claims[claim].get("reconstructed"):
+            outcome = "ours differs"
+        self._results[claim] = _Result("", ours, "", outcome, "", note)
 
     def rows(self) -> list[list[str]]:
         """Build the table, once every claim has been recorded.
@@ -216,9 +219,11 @@ class Claims:
 
     def _repr_html_(self) -> str:
         left = "style='text-align: left'"
+        header, *body = self.rows()
+        body.sort(key=lambda row: _MOST_TELLING_FIRST.index(row[header.index("verdict")]))
         lines = (
             "".join(f"<{tag} {left}>{html.escape(cell)}</{tag}>" for cell in row[1:])
-            for row in self.rows()
+            for row in (header, *body)
             for tag in ["th" if row is HEADER else "td"]
         )
         return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"

@@ -172,7 +172,7 @@ def test_a_wrong_value_or_a_broken_input_turns_the_verdict(claim, nb):
     if verdict == "laboratory":  # never judged, but what stands beside it must follow the device
         assert now == "laboratory" and now_ours != ours
     else:
-        assert now == ("agrees" if verdict == "differs" else "differs")
+        assert now == ("agrees" if verdict.endswith("differs") else "differs")
 
 
 def test_the_closing_paragraph(nb):
@@ -180,9 +180,11 @@ def test_the_closing_paragraph(nb):
         return {claim for claim, row in table().items() if row[2] == verdict}
 
     assert having("close") == {"goac", "goal", "goal_low", "gofc", "gofl", "saving"}
-    assert having("differs") == {"h4", *MISPRINTS} and table()["saving"][1].startswith("16.4")
+    assert having("differs") == MISPRINTS and table()["saving"][1].startswith("16.4")
+    assert having("ours differs") == {"h4"}
     assert {"order", "lab_beats_bound"} <= having("agrees")
     assert says("claims", "five theoretical costs", "16.6, against our 16.4", "Four statements")
+    assert says("claims", f"We check {len(table())} of")
 
 
 def test_a_difference_is_judged_by_its_inputs_whatever_the_order():

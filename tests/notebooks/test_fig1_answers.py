@@ -53,6 +53,8 @@ def test_the_plotted_costs_are_the_solvers(nb):
     assert np.nanmin(exact - smooth) > 0 and np.nanmin(exact) >= 8.652 - 1e-3
     between = smooth[(degrees >= 15) & (degrees <= 75)]
     assert between.max() < 1.15 * between.min()
+    assert np.abs(exact[(degrees >= 45) & (degrees <= 75)] - 9.5).max() < 0.9
+    assert (smooth[degrees == 45], exact[degrees == 45]) == pytest.approx((8.2, 9.9), abs=0.03)
 
 
 def test_without_overshoot_helstroms_cost_is_the_dashed_curve(nb):
@@ -81,6 +83,19 @@ def test_one_outcome_of_three_lands_on_a_threshold(nb):
     assert 0.05 < for_rho1 < 0.4
     _, without_noise = nb.outcomes(qsd.goal(PURE, 0.01).start(0.5).measurement, 0.5)
     assert np.sort(without_noise)[[0, 2]] == pytest.approx([0.01, 0.99], abs=1e-4)
+
+
+def test_how_to_read_panel_b(nb):
+    def posteriors(q):
+        return nb.outcomes(nb.best.start(q).measurement, q)[1]
+
+    for q in 0.03, 0.1, 0.2, 0.32:
+        assert posteriors(q).min() == pytest.approx(0.01, abs=1e-4)
+    for q in 0.35, 0.7, 0.97:
+        assert posteriors(q).max() == pytest.approx(0.99, abs=1e-4) and posteriors(q).min() > 0.011
+    assert nb.best.copies([0.012, 0.988]) == pytest.approx(1)
+    crossed = qsd.experiment.theta_family(nb.pair)["local 15"]
+    assert (crossed.p0[1], crossed.p1[1]) == pytest.approx((0.005, 0.25), rel=0.01)
 
 
 def test_what_adapting_saves(nb):

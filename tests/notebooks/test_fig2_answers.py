@@ -30,9 +30,17 @@ def test_no_angle_beats_single_copies_for_both_states(nb):
     assert says("fig2", "GOAL's 6.74", "need 5.95, or 12 % fewer")
 
 
+def test_the_best_polarizers(nb):
+    degrees = np.arange(0, 90, 0.25)
+    E0, E1 = rates(*nb.polarizer(FIG3, np.radians(degrees)).clip(1e-15))
+    assert (degrees[E0.argmax()], E0.max()) == pytest.approx((18, 0.148), rel=0.01)
+    assert degrees[(1 / E0.clip(1e-9) + 1 / E1.clip(1e-9)).argmin()] == 52.5
+    assert says("fig2", "lies at 18°", "0.148", "about 52°")
+
+
 def test_the_polarizer_along_the_second_ket(nb):
     p = nb.polarizer(FIG3, nb.x)
-    assert p[:, 1] == pytest.approx([0.064, 0.0033], rel=0.02)
+    assert p[:, 1] == pytest.approx([0.06364, 0.00335], rel=1e-3)
     assert nb.shifts(p) == pytest.approx([-0.062, 2.94], rel=0.01)
     assert rates(*p) == pytest.approx([0.13, 0.05], abs=0.005)
     assert says("fig2", r"\ln 19 = 2.94", "= -0.062", "= 0.13", "= 0.05.")

@@ -70,6 +70,14 @@ def test_the_overshoot_and_the_middle_are_why_single_copies_win(nb):
     shifts, chances = shifts_from(half, 2)
     assert (chances.max(), abs(shifts[chances.argmax()])) == pytest.approx((0.9, 0.2), abs=0.035)
     assert abs(shifts_from(half, 1)[0]).min() > abs(shifts[chances.argmax()])
+    for n, ends, moves in (1, 0.13, 0.41), (2, 0.21, 0.23):
+        shifts, chances = shifts_from(near, n)
+        assert chances[logit(near) + shifts < -T].sum() == pytest.approx(ends, abs=0.006)
+        shifts, chances = shifts_from(half, n)
+        assert chances @ abs(shifts) / n == pytest.approx(moves, abs=0.01)
+    fine = nb.goac(nb.pair, EPS, 1e-4).copies  # the solver's error cancels in the difference
+    assert cheapest(half, fine, 2) - cheapest(half, fine, 1) == pytest.approx(0.04, abs=0.007)
+    assert says("fig3", "chance 0.13", "chance 0.21", "by 0.23", "by 0.41")
     one, two = (nb.best_next(nb.pair, EPS, half, n)[0] for n in (1, 2))
     assert two - one == pytest.approx(0.04, abs=0.007)
     assert np.count_nonzero(np.diff(nb.pair_minus_single(nb.pair, EPS)[1] > 0)) == 4
@@ -100,9 +108,12 @@ def test_the_room_below_the_bound(nb):
 
 
 def test_a_tenth_of_a_degree_beside_the_resonance(nb):
-    best = nb.best_alpha(nb.pair, nb.x, EPS)
+    best = nb.best_beta(nb.pair, nb.x, EPS)
     costs = nb.alike_cost(nb.pair, nb.x, EPS, best + np.array([-0.1, 0, 0.1]))
     assert costs == pytest.approx([75.7, nb.best["GOFC"].copies(0.5), 99.6], abs=0.03)
+    m = nb.best["GOFC"].measurement(0.5)
+    telling = np.sort(m.p0[np.abs(np.log(m.p0 / m.p1)) > 1])
+    assert [best, *telling] == pytest.approx([13.27, 0.0039, 0.0837], rel=0.005)
     assert says("fig3", "costs 75.7 copies", "almost 100")
 
 
