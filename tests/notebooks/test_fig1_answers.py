@@ -93,7 +93,11 @@ def test_how_to_read_panel_b(nb):
         assert posteriors(q).min() == pytest.approx(0.01, abs=1e-4)
     for q in 0.35, 0.7, 0.97:
         assert posteriors(q).max() == pytest.approx(0.99, abs=1e-4) and posteriors(q).min() > 0.011
-    assert nb.best.copies([0.012, 0.988]) == pytest.approx(1)
+    for q in 0.01204, 0.98796:  # the outermost dots
+        P, after = nb.outcomes(nb.best.start(q).measurement, q)
+        ends = np.abs(after - q) < 0.003
+        assert sorted(ends) == [False, True, True] and not nb.best.copies(after[ends]).any()
+        assert P[~ends] < 0.01
     crossed = qsd.experiment.theta_family(nb.pair)["local 15"]
     assert (crossed.p0[1], crossed.p1[1]) == pytest.approx((0.005, 0.25), rel=0.01)
 
