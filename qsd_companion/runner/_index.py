@@ -26,7 +26,7 @@ _LINKED = [
     *(f"teaching/{name}.html" for name in ("notes", "problems", "solutions")),
     *(f"docs/{name}.html" for name in ("running", "teaching")),
 ]
-_VERDICTS = ["differs", "close", "laboratory", "agrees"]
+_VERDICTS = ["differs", "ours differs", "close", "laboratory", "agrees"]
 _STRATEGIES = ["GOFL", "GOFC", "GOAL", "GOAC"]
 _PROBLEM = ["eps", "s", "x"]  # the parameters on which their costs from q = ½ depend
 

@@ -27,6 +27,13 @@ class Trials:
         The copies that each run used.
     wrong : ndarray of bool
         Whether each run named the wrong state.
+
+    Examples
+    --------
+    >>> from qsd_core import goal, pure_pair
+    >>> trials = simulate(goal(pure_pair(1.0), 0), 0.5, runs=100)
+    >>> len(trials.copies), trials.error_rate
+    (100, 0.0)
     """
 
     copies: Floats

@@ -62,7 +62,8 @@ def test_it_links_to_the_previous_and_the_next(name):
 def test_it_says_how_to_get_the_sliders_under_the_first_picture(name):
     first = next(cell for cell in cells(name) if "image/png" in str(cell.get("outputs")))
     hint = after(first, cells(name))[0]
-    assert "live-only" in tags(hint) and "Run All Cells" in source(hint)
+    has_sliders = any(map(is_live, code(name)))
+    assert ("live-only" in tags(hint) and "Run All Cells" in source(hint)) == has_sliders
 
 
 def test_each_picture_has_an_alternative_text_of_its_own(name):
