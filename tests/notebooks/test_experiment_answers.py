@@ -4,9 +4,11 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import qsd_core as qsd
+from qsd_companion import laboratory
 from tests.support.notebooks import code, says, variables
 from tests.support.states import ROOT
 
@@ -96,3 +98,46 @@ def test_it_takes_raw_shots(tmp_path, capsys):
     exec("\n".join([parameters, f"counts = {str(path)!r}; shape = 'shots'; bins = 4", setup]), {})
     (edges,) = (line for line in capsys.readouterr().out.splitlines() if "Bin edges" in line)
     assert len(edges.split(":")[1].split()) == 3
+
+
+def test_the_example_file_and_its_cost(nb):
+    assert says("experiment", "\n".join(nb.path.read_text(encoding="utf-8").splitlines()[:6]))
+    first = nb.measurements["collective -1.25"].counts[:, 1]
+    assert says("experiment", *(f"D2 clicked {count:,.0f} times" for count in first))
+    here, at_paper = (nb.strategy_for(eps).copies(0.5) for eps in (1e-3, 1e-4))
+    assert says("experiment", f"only {here:.0f} copies", f"counts give {at_paper:.0f}.")
+    device = qsd.experiment.Device()
+    assert device.background > 0 and nb.measurements["local 15"].counts[0].sum() < device.photons
+
+
+def test_the_bins_in_the_text(nb):
+    assert says("experiment", f"here gives {len(nb.from_shots(None)[0].outcomes)}.")
+    with pytest.warns(UserWarning, match="wider bins"):
+        (thin,) = nb.from_shots(1000)
+    assert says("experiment", f"10.5/0.5 = {max(thin.p0 / thin.p1):.0f}.")
+
+
+def test_the_first_limit_is_for_the_verdict_dark(nb):
+    assert nb.readout.start(1 - 1e-4).verdict is None and nb.readout.start(1e-4).verdict == 1
+    assert nb.ion.given(0).mean_copies > 2 * nb.ion.given(1).mean_copies
+
+
+def test_the_tables_step_is_the_runs_step(nb, capsys):
+    run = nb.strategy.start(0.5)
+    label = run.measurement.label
+    run.observe(0)
+    nb.table(1e-3, 0.5)
+    printed = capsys.readouterr().out
+    assert f"use {label!r}" in printed and f"which is q = {run.q:.3g}." in printed
+
+
+def test_settings_past_the_eighth_share_a_row(tmp_path):
+    laboratory.write_counts(qsd.experiment.Device().calibrate(), path := tmp_path / "many.csv")
+    parameters, setup, drawing, *_ = code("experiment")
+    exec("\n".join([parameters, f"counts = {str(path)!r}; eps = 0.05", setup, drawing]), nb := {})
+    nb["settings"](ax := Figure().add_subplot(), 0.05, 0.01)
+    names = [tick.get_text() for tick in ax.get_yticklabels()]
+    assert len(names) == 8 and names[-1] == "any other"
+    for q, row in ax.lines[0].get_xydata():
+        label = nb["solved"](nb["measurements"], 0.05, 0.01).measurement(q).label
+        assert names[int(row)] == (label if label in names else "any other")

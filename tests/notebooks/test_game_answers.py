@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import sqrtm
 
 import qsd_core as qsd
 from qsd_companion.widgets._game import Game, best_play, fixed_play, measurement_at
+from qsd_companion.widgets._live_game import _STATES
 from tests.support.notebooks import says, variables
 from tests.support.states import FIG3
 
@@ -71,3 +73,75 @@ def test_the_playgrounds_noise():
     assert pure[0] < pure[1] and pure[0] < 1.01 * qsd.lower_bound(qsd.mixture_pair(0), 1e-4, 0.5)
     assert abs(1 - very_noisy[1] / very_noisy[0]) < 0.01
     assert says("playground", f"saves about {100 * (1 - noisy[1] / noisy[0]):.0f} %")
+
+
+def test_why_the_polarizer_is_not_exactly_in_line():
+    in_line, best = (measurement_at(FIG3, 1, np.radians(angle)) for angle in (15, 18))
+    growth = [m.p0 @ np.log(m.p0 / m.p1) for m in (best, in_line)]
+    assert says(
+        "game",
+        f"odds by {in_line.p0[1] / in_line.p1[1]:.0f}, but only {100 * in_line.p0[1]:.0f} %",
+        "by {:.3f} for each copy at 18°, and by {:.3f} at 15°".format(*growth),
+    )
+    _, (helstrom, _) = np.linalg.eigh((FIG3.rho0 - FIG3.rho1).real)
+    assert np.degrees(np.arccos(abs(helstrom).min())) == pytest.approx(52.5)
+
+
+def test_a_polarizer_can_score_nearly_nothing():
+    each = (measurement_at(FIG3, 1, angle) for angle in np.radians(range(90)))
+    polarizers = qsd.MeasurementSet(
+        qsd.Measurement(1, m.p0, m.p1, str(degrees)) for degrees, m in enumerate(each)
+    )
+    excess = qsd.goa(polarizers, 1e-4).copies(0.5) - best_play(FIG3, 1e-4, False, 1e-3).copies(0.5)
+    assert says("game", f"whole degrees wastes only {excess:.1f} copies")
+
+
+def test_the_short_games_values():
+    fig1 = _STATES["Fig. 1's states"]
+    words = r"$x = {:.0f}^\circ$, $s = {s:g}$, $d_0 = {d0}$, $d_1 = {d1}$ and $\varepsilon = {eps}$"
+    assert says("game", words.format(np.degrees(fig1["x"]), **fig1))
+    assert says("game", f"10 ± {np.sqrt(1000 * 0.01 * 0.99):.0f}")
+
+
+def test_the_playgrounds_first_measurement():
+    goac = best_play(FIG3, 1e-4, True, 1e-3)
+    first = goac.measurement(0.5)
+    angle = np.degrees(first.angles[0]) % 90
+    assert first.copies == 1 and goac.measurement(0.99).copies == 2
+    assert angle == pytest.approx(36, abs=1)  # and so its mirror image, 105° − θ, is about 69°
+
+    def cost_from(degrees):
+        m = measurement_at(FIG3, 1, np.radians(degrees))
+        return 1 + (m.p0 + m.p1) / 2 @ goac.copies(m.p0 / (m.p0 + m.p1))
+
+    assert cost_from(105 - angle) == pytest.approx(cost_from(angle), abs=0.003)
+    assert 0 < cost_from(52.5) - cost_from(angle) < 0.02
+    radius = np.ptp(np.linalg.eigvalsh(FIG3.rho0))
+    assert says("playground", f"{radius:.3f} of the radius", "about 36°", "less than 0.02 copies")
+
+
+def test_the_playgrounds_bound():
+    F = np.linalg.norm(sqrtm(FIG3.rho0) @ sqrtm(FIG3.rho1), "nuc")
+    fall = 1 - 2 * np.sqrt(1e-4 * (1 - 1e-4))
+    assert qsd.lower_bound(FIG3, 1e-4, 0.5) == pytest.approx(fall / (1 - F))
+    assert says("playground", f"{fall:.2f}/{1 - F:.4f} = {fall / (1 - F):.1f}")
+
+
+def test_the_playgrounds_pure_states():
+    def costs(pair):
+        return [solver(pair, 1e-4).copies(0.5) for solver in (qsd.goal, qsd.goac)]
+
+    wide, pure = qsd.mixture_pair(0, np.pi / 3), qsd.mixture_pair(0)
+    assert says("playground", "GOAL needs {:.1f} copies and GOAC {:.1f}".format(*costs(wide)))
+    for N in *costs(pure), qsd.lower_bound(pure, 1e-4, 0.5):
+        assert says("playground", f"both need {N:.1f} copies")
+    fixed = [search(pure, 1e-4, 0.5, rtol=1e-2).copies(0.5) for search in (qsd.gofc, qsd.gofl)]
+    assert says("playground", "needs {:.0f} against GOFL's {:.0f}".format(*fixed))
+
+
+def test_the_singlet_takes_half_of_the_misleading_events():
+    assert says("playground", "half of them as singlets", "about twice as telling")
+    m = measurement_at(qsd.mixture_pair(0, d0=0.01, d1=0.01), 2, np.radians(15))
+    assert m.p1[1] == pytest.approx(m.p1[2]) and m.p0[2] == pytest.approx(m.p1[2])
+    unsplit = m.p0[1:3].sum() / m.p1[1:3].sum()
+    assert m.p0[1] / m.p1[1] / unsplit == pytest.approx(2, abs=0.1)
