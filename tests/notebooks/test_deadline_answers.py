@@ -22,7 +22,7 @@ def test_what_a_deadline_costs():
     first, tight = notebook.planned(notebook.sheet.pair, 1e-4, 0.5, 260)[0], fig3_plan(240)
     assert says("deadline", f"from {first.mean_copies:.0f} to {tight.mean_copies:.0f} copies")
     assert tight.thresholds()[0][0] < first.thresholds()[0][0] < 1e-4
-    assert says("deadline", f"a doubt of ${first.thresholds()[0][0] / 1e-4:.1f}")
+    assert says("deadline", f"a risk of ${first.thresholds()[0][0] / 1e-4:.1f}")
     plans = notebook.against_deadline(notebook.sheet.pair, 1e-4, 0.5)
     shortest, *longer = (round(plan.mean_copies) for plan in plans)
     assert [plan.cap for plan in plans] == [230, 240, 260, 300] and 120 < shortest < 125
