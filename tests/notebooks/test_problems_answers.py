@@ -113,6 +113,8 @@ def test_the_solver_and_the_project(nb):
     L = np.arange(0.05, 9.2, 0.05)
     departs = L[[free.measurement(q).label == "85" for q in expit(L)]]
     quoted(f"within about {np.log(9999) - departs.min():.1f} of a threshold")
+    grid, choices = nb.solved_choices(20, 85)
+    assert grid[(grid > 0.05) & (choices == 1)].min() == pytest.approx(departs.min(), abs=0.1)
     jumps = [np.log((1 - p0) / (1 - p1)) for p0, p1 in map(nb.chances, (18, 20))]
     assert jumps[0] > jumps[1]
 
