@@ -105,7 +105,7 @@ def test_the_example_file_and_its_cost(nb):
     first = nb.measurements["collective -1.25"].counts[:, 1]
     assert says("experiment", *(f"D2 clicked {count:,.0f} times" for count in first))
     here, at_paper = (nb.strategy_for(eps).copies(0.5) for eps in (1e-3, 1e-4))
-    assert says("experiment", f"only {here:.0f} copies", f"counts give {at_paper:.0f}.")
+    assert says("experiment", f"only {here:.0f} copies", f"counts give {at_paper:.0f},")
     device = qsd.experiment.Device()
     assert device.background > 0 and nb.measurements["local 15"].counts[0].sum() < device.photons
 

@@ -145,3 +145,9 @@ def test_the_singlet_takes_half_of_the_misleading_events():
     assert m.p1[1] == pytest.approx(m.p1[2]) and m.p0[2] == pytest.approx(m.p1[2])
     unsplit = m.p0[1:3].sum() / m.p1[1:3].sum()
     assert m.p0[1] / m.p1[1] / unsplit == pytest.approx(2, abs=0.1)
+
+
+def test_the_two_parts_of_the_drift_at_18_degrees():
+    blocked = np.array([[0.95, 0.05], [0.05, 0.95]]) @ np.sin(np.radians([18, 3])) ** 2
+    gain, loss = (p[0] * np.log(p[0] / p[1]) for p in (blocked, 1 - blocked))
+    assert says("game", f"blocked photons add {gain:.3f}", f"take away {-loss:.3f}")
