@@ -10,7 +10,7 @@ from qsd_core._inputs import has_labels, label_of
 
 from .reading._cells import Grid, header_rank, may_head_long_table
 from .reading._estimates import Calibration, announce, estimate
-from .reading._names import ONLY_SETTING, OUTCOMES, STATES, Cell
+from .reading._names import ONLY_SETTING, OUTCOMES, STATES, Cell, is_surely_total
 from .reading._numbers import readings
 from .reading._tally import Origin, Tally
 from .reading.shapes._dictionaries import paired
@@ -51,6 +51,8 @@ def _tally(counts: Any) -> Tally:
                 "[result.get_counts(name) for name in (name0, name1)]"
             )
         return from_qiskit(circuits, [])
+    if hasattr(counts, "iloc") and counts.ndim == 1 and counts.index.nlevels > 1:
+        counts = counts.reset_index(name="count")  # a Series from groupby or value_counts
     if hasattr(counts, "columns") and hasattr(counts, "iloc"):
         return _from_frame(counts)
     if hasattr(counts, "get_counts") or hasattr(counts, "histogram"):
@@ -60,6 +62,12 @@ def _tally(counts: Any) -> Tally:
         )
     if isinstance(counts, Mapping):
         values = [_plain(value) for value in counts.values()]
+        if any(isinstance(v, Mapping) and any(map(_holds_counts, v.values())) for v in values):
+            raise ValueError(
+                f"{_FORMS}; got dictionaries within a dictionary d, and no pairs. If its keys are "
+                "settings, pass {s: (d[s][name0], d[s][name1]) for s in d}. If they are states, "
+                "pass {s: (d[name0][s], d[name1][s]) for s in d[name0]}"
+            )
         if values and all(map(_is_one_state, values)):
             return _one_setting([*map(label_of, counts)], values)
         pairs = {label_of(key): _pair(label_of(key), value) for key, value in counts.items()}
@@ -154,7 +162,8 @@ def _from_frame(frame: Any) -> Tally:
     labels += [name for name in frame.columns if _names_rows(name) and name not in labels]
     frame = frame.set_index(labels) if len(labels) == 1 else frame
     rows_are, columns_are = str(frame.index.name), str(frame.columns.name)
-    if STATES.match(rows_are) or OUTCOMES.match(columns_are):
+    out_of_total = frame.shape == (2, 2) and any(map(is_surely_total, frame.columns))
+    if STATES.match(rows_are) or OUTCOMES.match(columns_are) or out_of_total:
         frame = frame.T
     elif frame.shape == (2, 2) and not (OUTCOMES.match(rows_are) or STATES.match(columns_are)):
         # Either way fits. Only equal numbers of shots, down the columns alone, settle it.

@@ -1,9 +1,11 @@
 """Counts files, from bytes to measurements. docs/your-experiment.md has their shapes."""
 
+import gc
 import json
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -143,14 +145,27 @@ def _two_names(hypotheses: Any) -> list[str]:
     return names
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Pause the search for cyclic garbage. It would walk a large file's rows again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def read_counts_for(eps: Any, q: float, path: PathLike, request: Request) -> Calibration:
     """Do the work of `read_counts`. A warning compares two readings of a file at this ε and q."""
     try:
-        found = _content(path, request)
-        if isinstance(found, Tally):
-            return announce(estimate(found, request.pseudocount))
-        (mark, numbers), *others = readings(found, request.decimal).items()
-        result = estimate(found.tally(numbers), request.pseudocount)
+        with _without_collections():
+            found = _content(path, request)
+            if isinstance(found, Tally):
+                return announce(estimate(found, request.pseudocount))
+            (mark, numbers), *others = readings(found, request.decimal).items()
+            result = estimate(found.tally(numbers), request.pseudocount)
     except RecursionError:
         raise ValueError(f"{path}: it is nested too deeply to hold counts") from None
     except ValueError as error:

@@ -17,6 +17,7 @@ from ._tally import Crosswise, Origin, Setting, Tally
 _LONG = 256  # outcomes; few histograms with more of them jump at random from one to the next
 _TWO_DECIMALS = 0.011  # how far rounded probabilities may miss a sum of 1
 _BITS_AND_EIGENVALUES = {frozenset({0, 1}), frozenset({1, -1})}
+_NOT_COUNTED = re.compile("(?i)%|percent|pct|ideal|theor|expected|predicted")  # a state's name
 _MOST_SPELLED = 200  # settings; a second spelling runs through the whole file
 
 
@@ -83,11 +84,11 @@ def look_for_transposition(tally: Tally) -> None:
 def look_for_derived_numbers(tally: Tally) -> None:
     """Object to percentages, and to a fraction that stands among whole counts."""
     setting, doubts = tally.settings[0], tally.origin.doubts
-    for row in setting.counts:
+    for state, row in zip(tally.origin.hypotheses, setting.counts, strict=True):
         fractions = [k for k, n in enumerate(row) if n % 1]
-        if fractions and abs(sum(row) - 100) < 0.15:
+        if (fractions or _NOT_COUNTED.search(state)) and abs(sum(row) - 100) < 0.15:
             doubts.append(
-                "fractions that sum to 100 are read as the counts of 100 shots; if they are "
+                "numbers that sum to 100 are read as the counts of 100 shots; if they are "
                 "percentages, write % after each"
             )
             return

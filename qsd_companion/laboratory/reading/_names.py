@@ -28,19 +28,29 @@ SHOT_NUMBERS = re.compile(
 # Headings of the one column of numbers in a long table, the likeliest first. R writes "Freq", and
 # pandas "count", "value" or "0".
 SURE_FREQUENCIES = "count counts freq frequency occurrences".split()
-FREQUENCIES = [*SURE_FREQUENCIES, "size", "n", "value", "0"]
+FREQUENCIES = [*SURE_FREQUENCIES, "size", "proportion", "n", "value", "0"]
 CHANCES = "probability prob p".split()
 
 # A name that can only mean the number of shots, such as "Total", "n_shots" or "count total".
 _FILLER = "grand|n|nr|noof|num|number|of|all|counts?|events"
 _SHOTS = (
     "tot|totals?|shots|trials|repetitions|reps|repeats|attempts|pulses|runs|samples|experiments"
-    "|measurements|outof|gesamt"
+    "|measurements|outof|gesamt|cycles|tries|sequences|triggers|samplesize|denominator"
+    "|n(um)?(shot|rep|trial|run|exp|meas)"
 )
 _SURELY_TOTAL = re.compile(f"({_FILLER})*({_SHOTS})+({_FILLER})*(per[a-z]+)?")
 # A name that may also belong to an outcome, such as "sum", "all" or "bright_shots".
 _SUMS = r"(grand |sub-?)?total\w*( \w+)?|sum(me|a)?|gesamt|all|[\w ]*(total|shots|trials)|σ"
 _PERHAPS_TOTAL = re.compile(rf"(?i)\W*({_SUMS})\W*")
+
+# Names of what stands beside counts, and is not one. Other words may come before or after them.
+_SHARES = "prob|probability|percent|percentage|pct|frac|fraction|proportion|rate|ratio|mean"
+_STATISTICS = (
+    "average|avg|median|std|stdev|stderr|err|sem|variance|sigma|uncertainty|fidelity"
+    "|time|timestamp|duration|power|temperature|threshold"
+)
+_SHARE = re.compile(rf"(?i)p([\W_].*|\d+)?|.*%.*|(.*[\W_])?({_SHARES})([\W_].*|\d+)?")
+_STATISTIC = re.compile(rf"(?i).*%.*|(.*[\W_])?({_SHARES}|{_STATISTICS})([\W_].*)?")
 
 _STANDARD = {
     **{name.replace("_", ""): name for name in (*COUNTS, *PROBABILITIES)},
@@ -77,6 +87,16 @@ def is_surely_total(cell: Cell) -> bool:
 def may_be_total(cell: Cell) -> bool:
     """Tell whether this name is one that people give to a sum."""
     return is_surely_total(cell) or bool(_PERHAPS_TOTAL.fullmatch(str(cell)[:_LONGEST_NAME]))
+
+
+def is_share(name: str) -> bool:
+    """Tell whether this name is one that people give to a count over its total."""
+    return bool(_SHARE.fullmatch(name[:_LONGEST_NAME]))
+
+
+def is_statistic(name: str) -> bool:
+    """Tell whether this names a statistic or a condition of the run, and hardly an outcome."""
+    return bool(_STATISTIC.fullmatch(name[:_LONGEST_NAME]))
 
 
 def is_number(cell: Cell) -> bool:

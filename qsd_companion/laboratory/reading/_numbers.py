@@ -110,6 +110,8 @@ def _valid(name: str, x: Floats) -> NDArray[np.bool_]:
 
 def _problem(name: str, value: float, cell: Cell) -> str:
     if np.isnan(value):
+        if str(cell).endswith("%"):
+            return "the cell must be a number like the others; delete percentages beside counts"
         if all(np.isnan(_number(cell, mark, False)) for mark in ".,"):
             return "the cell must be a number"
         return "the number does not fit the file's decimal mark, so it is ambiguous"

@@ -158,7 +158,8 @@ def _entry(text: str, line: int, column: int) -> complex:
     try:
         return complex(re.sub(r"\*?[ij]$", "j", text))
     except ValueError:
+        split = ". Join real and imaginary parts in that way, and delete their headings"
         raise ValueError(
             f"line {line}, column {column}: an entry must be a number such as 0.5 or 0.5-0.1j; "
-            f"got {text!r:.60}"
+            f"got {text!r:.60}{split if re.match(r'(re|real|im|imag)(?![a-z])', text) else ''}"
         ) from None

@@ -6,14 +6,16 @@ its own. That needs a name that says "total". Numbers that merely look like one 
 """
 
 import math
-import re
 from collections.abc import Sequence
 
-from ._names import is_surely_total, may_be_total
+import numpy as np
+
+from ._names import is_share, is_statistic, is_surely_total, may_be_total
 from ._tally import Origin, Setting, Tally
 
 _SLACK = 1e-3  # relative; corrected counts may miss their total by this much
-_STATISTIC = re.compile(r"(?i)mean|average|avg|median|std|stdev|variance|sigma|fraction|rate")
+_ROUNDED = 0.0051  # a share may be rounded to a whole percentage
+_MOST_COUNTS = 64  # beside which shares are looked for
 _EDIT = "if it is the number of shots, name it 'total'"
 
 Entry = tuple[Setting, int]  # an outcome of a setting
@@ -21,12 +23,46 @@ Entry = tuple[Setting, int]  # an outcome of a setting
 
 def resolve_totals(tally: Tally) -> None:
     """Take the totals out of the tally. An outcome's name means the same in every setting."""
+    for name in filter(is_surely_total, tally.origin.hypotheses):
+        tally.origin.doubts.append(
+            f"{name!r} is read as a state, but it is named like a total; if the states run the "
+            "other way, give their names as the hypotheses, or transpose the table"
+        )
+    _leave_out_shares(tally)
     for name, entries in _suspects(tally).items():
         label = entries[0][0].label
         called = repr(name) if len(tally.settings) == 1 else f"{name!r} of {label!r}"
         entries = [(setting, setting.outcomes.index(name)) for setting, _ in entries]
         if _is_total(name, entries, called, tally.origin):
             _take_out(name, entries, tally.origin)
+
+
+def _leave_out_shares(tally: Tally) -> None:
+    """Leave out entries such as "rate" or "percent", if they were worked out from the counts."""
+    first = tally.settings[0]
+    shares = [k for k, name in enumerate(first.outcomes) if is_share(name)]
+    if not shares or not 2 <= len(first.outcomes) - len(shares) <= _MOST_COUNTS:
+        return
+    if any(setting.outcomes != first.outcomes for setting in tally.settings):
+        return
+    rows = np.array([row for setting in tally.settings for row in setting.counts])
+    counts = np.delete(rows, shares, axis=1)
+    if counts.max(axis=1).min() <= 1:
+        return
+    # A share is one count over the sum of all, or over the largest if that is the total.
+    ratios = np.hstack([counts / counts.sum(axis=1)[:, None], counts / counts.max(axis=1)[:, None]])
+    for k in shares:
+        if not is_statistic(first.outcomes[k]) and not (rows[:, k] % 1).any():
+            return  # whole numbers under a name such as "p" may well be counts
+        share = rows[:, [k]] / (100 if rows[:, k].max() > 1 else 1)
+        if not (abs(ratios - share) <= _ROUNDED).all(axis=0).any():
+            return
+    tally.origin.left_out += [
+        f"{first.outcomes[k]!r}, which follows from the counts" for k in shares
+    ]
+    for setting in tally.settings:
+        for k in reversed(shares):
+            del setting.outcomes[k], setting.counts[0][k], setting.counts[1][k]
 
 
 def _suspects(tally: Tally) -> dict[str, list[Entry]]:
@@ -52,7 +88,7 @@ def _suspects(tally: Tally) -> dict[str, list[Entry]]:
 
 
 def _is_telling(name: str) -> bool:
-    return may_be_total(name) or bool(_STATISTIC.fullmatch(name))
+    return may_be_total(name) or is_statistic(name)
 
 
 def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> bool:
@@ -66,8 +102,10 @@ def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> b
     sums = [value + rest for value, rest in pairs]
     # A bin that its owner numbered, or an entry of a list, may well be round by chance.
     numbered = name.isdecimal() and (origin.shape == "dictionaries" or not origin.unnamed)
-    chosen = holds_all and (_are_same(values, sums) or (not numbered and _are_round(values, sums)))
+    like_shots = not numbered and (_are_round(values, sums) or _are_close(values, sums))
     is_n = name.casefold() == "n" and not {"y", "Y"} & set(entries[0][0].outcomes)
+    capital_n = is_n and name == "N" and sums[0::2] != sums[1::2]
+    chosen = holds_all and (_are_same(values, sums) or like_shots or capital_n)
 
     if (holds_all and is_surely_total(name)) or (adds_up and may_be_total(name)):
         return True
@@ -85,8 +123,8 @@ def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> b
         why = f"its counts ({values[0]:g} and {values[1]:g}) could be totals; {_EDIT}"
     elif is_surely_total(name) or (several and may_be_total(name)):
         why = "its name is that of a total; a total must hold all the other counts"
-    elif several and _STATISTIC.fullmatch(name):
-        why = "its name is that of a statistic; if so, delete it"
+    elif several and is_statistic(name):
+        why = "its name is that of a statistic or a condition; if so, delete it"
     else:
         return False
     origin.doubts.append(f"{called} is read as an outcome, but {why}")
@@ -96,6 +134,14 @@ def _is_total(name: str, entries: list[Entry], called: str, origin: Origin) -> b
 def _are_same(values: Sequence[float], sums: Sequence[float]) -> bool:
     """Whether both states have the same number here, as of shots, while their sums differ."""
     return values[0::2] == values[1::2] and sums[0::2] != sums[1::2] and min(values) >= 10
+
+
+def _are_close(values: Sequence[float], sums: Sequence[float]) -> bool:
+    """Whether the states nearly agree here, as if a few shots were lost, but not in their sums."""
+    gap, sum_gap = (
+        2 * abs(np.subtract(x[0::2], x[1::2])).sum() / (sum(x) or 1) for x in (values, sums)
+    )
+    return bool(sum_gap > max(0.05, 3 * gap))
 
 
 def _are_round(values: Sequence[float], sums: Sequence[float]) -> bool:
@@ -133,7 +179,8 @@ def _take_out(name: str, entries: list[Entry], origin: Origin) -> None:
     if "lost" in notes:
         origin.doubts.append(
             f"the outcomes add up to less than {name!r}, and the rest is read as an outcome. If "
-            f"your controller never sees those shots, delete {name!r}"
+            f"your controller never sees those shots, delete {name!r}. Delete any other entry that "
+            "is not a count"
         )
     if not {"rest", "lost"} & notes.keys():
         origin.left_out.append(f"{name!r}, which is the sum of the outcomes")

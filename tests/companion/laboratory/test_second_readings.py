@@ -229,7 +229,7 @@ def test_fractions_that_are_not_probabilities(read):
     with pytest.warns(UserWarning, match="write % after each"):
         read("outcome,dark,bright / a,94.5,15.2 / b,5.5,84.8", hypotheses=STATES)
     with pytest.warns(UserWarning, match="'p' is read as an outcome"):
-        read("state,H,V,p / dark,940,60,0.94 / bright,150,850,0.15", hypotheses=STATES)
+        read("state,H,V,p / dark,940,60,0.47 / bright,150,850,0.31", hypotheses=STATES)
 
 
 # Exact probabilities beside counts

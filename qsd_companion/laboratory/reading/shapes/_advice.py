@@ -10,6 +10,7 @@ from .._names import (
     OUTCOMES,
     SHOT_NUMBERS,
     STATES,
+    SURE_FREQUENCIES,
     Cell,
     are_headings,
     choice,
@@ -56,7 +57,11 @@ def _remedy(header: list[Cell], starts: list[Cell], data: list[list[Cell]]) -> s
         return _for_bare_numbers(starts, data)
     if SHOT_NUMBERS.match(corner) and not repeats:
         return f"the rows are numbered as shots, so {_SHOTS}"
-    if repeats and {"freq", "count"} & {*map(squeezed, header)}:
+    # Row numbers may come first, so the labels that repeat are looked for just before the counts.
+    labels = [cells[-2] for cells in data]
+    is_last = squeezed(header[-1]) in SURE_FREQUENCIES and len(set(labels)) < len(labels)
+    has_outcomes = STATES.match(corner) and any(OUTCOMES.match(str(cell)) for cell in header)
+    if is_last or (repeats and (has_outcomes or {"freq", "count"} & {*map(squeezed, header)})):
         return "if this is a long table, head its columns state, outcome and count"
 
     rows = [cell for cell in dict.fromkeys(starts) if not is_surely_total(cell)]
@@ -66,6 +71,8 @@ def _remedy(header: list[Cell], starts: list[Cell], data: list[list[Cell]]) -> s
     if OUTCOMES.match(corner) or _is_label(corner):
         return choice(columns)
     if any(map(is_number, rows)):
+        if len(columns) < 2:  # clicks out of a total, and no names
+            return f"if each row holds the counts of a state, {MATRIX}"
         remedy = f"if the columns are the states, {choice(columns)}"
         if may_be_counts(rows):
             remedy = f"if each row holds the counts of a state, {MATRIX}; {remedy}"

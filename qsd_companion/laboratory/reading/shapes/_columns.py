@@ -166,11 +166,6 @@ def _doubt_headings(header: list[Cell], positions: Positions, origin: Origin) ->
             f"the top row, {header!r:.60}, is read as the names of the states; if it holds "
             f"counts, {MATRIX}"
         )
-    for name in filter(is_surely_total, origin.hypotheses):
-        origin.doubts.append(
-            f"the column {name!r} is read as a state, but it is named like a total; if the rows "
-            "are the states, give their names as the hypotheses"
-        )
 
 
 def doubt_misnamed_costs(header: list[Cell], positions: Positions, origin: Origin) -> None:
@@ -197,9 +192,9 @@ def _total_columns(
             and (len(body) == 1 or not is_numbering(column_of(body, i)))
         ]
 
-    each = [
-        find(squeezed(state), squeezed(state)[-1:] * (state in COUNTS) or "?") for state in states
-    ]
+    # Beside clicks_dark and clicks_bright, the totals may be shots_dark and shots_bright.
+    words = [set(re.findall(r"[^\W_]+", state.casefold())) for state in states]
+    each = [find(squeezed(states[h]), *(words[h] - words[1 - h])) for h in (0, 1)]
     both = find("")
     if all(each) and each[0][0] != each[1][0]:
         return dict(zip(TOTALS, (each[0][0], each[1][0]), strict=True))

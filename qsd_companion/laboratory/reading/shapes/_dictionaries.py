@@ -10,7 +10,7 @@ from typing import Any
 from qsd_core._checks import number
 from qsd_core._inputs import by_outcome, has_labels
 
-from .._names import ONLY_SETTING, Cell, choice, standard_name, two_states
+from .._names import ONLY_SETTING, STATES, Cell, choice, standard_name, two_states
 from .._tally import LARGEST_COUNT, ROUNDING, Origin, Setting, Tally
 from .._text import require_few_rows
 from ._shots import Shots, counted_shots
@@ -63,7 +63,8 @@ def _two_parts(content: Any, hypotheses: list[str], shape: str) -> tuple[list[An
     keys = list(states)
     if len(keys) < 2:
         raise ValueError(f"it must hold a dictionary of counts for each of two states; got {keys}")
-    if {"setting", "copies"} & {*map(standard_name, keys)}:
+    of_table = {"setting", "copies", "outcome"} & {*map(standard_name, keys)}
+    if of_table or any(map(STATES.match, keys)) or {"columns", "data"} <= {*keys}:
         raise ValueError(f"the outer keys must be states; save a table with {keys!r:.200} as CSV")
     if shape != "shots" and not hypotheses and any(map(_parts, states.values())):
         raise ValueError(f"the outer keys, one for each state, are {keys!r:.200}; {choice(keys)}")

@@ -20,6 +20,8 @@ from .._names import (
     is_number,
     is_numbering,
     is_setting,
+    is_share,
+    is_surely_total,
     matches,
     may_be_total,
     naming,
@@ -65,6 +67,7 @@ def from_rows(grid: Grid, column: int, at: RowsOfStates) -> Table:
     names = ["setting" if is_setting(cell) else standard_name(cell) for cell in header]
     beside: dict[str, int] = {n: names.index(n) for n in ("setting", "copies") if n in names}
     data = [i for i in range(column + 1, len(header)) if i not in beside.values()]
+    data += [i for i in range(column) if is_surely_total(header[i])]
     pairs = _by_setting(rows, beside.get("setting"))
     entries = [(pair, i) for pair in pairs for i in data]  # one for each row of the new table
     columns = {"outcome": [header[i] for _, i in entries]}
@@ -162,6 +165,7 @@ def _require_one_cost(pairs: list[list[Row]], at: int) -> None:
 
 
 def _doubt_outcomes(outcomes: list[str], origin: Origin) -> None:
+    outcomes = [name for name in outcomes if not is_share(name)]  # `_totals` looks into those
     words = [name for name in outcomes if not re.search(r"\d", name) and not may_be_total(name)]
     if 0 < len(words) < len(outcomes) / 2 or any(map(standard_name, words)):
         origin.doubts.append(
