@@ -81,6 +81,7 @@ def test_what_may_not_be_counts_is_asked_about(read):
         (",Var1,Var2,Freq / 1,d,0,940 / 2,b,0,150 / 3,d,1,60 / 4,b,1,850", "a long table"),
         ("state,outcome,Anzahl / d,0,940 / d,1,60 / b,0,150 / b,1,850", "a long table"),
         ("clicks,shots / 400,5000 / 4100,5000", "--shape matrix"),
+        ("H,V,state / 940,60,dark / 150,850,bright", "move the column 'state' in front"),
         (json.dumps(LONG), "as CSV"),
         ('{"columns": ["a", "b"], "index": [0, 1], "data": [[940, 150], [60, 850]]}', "as CSV"),
     ],

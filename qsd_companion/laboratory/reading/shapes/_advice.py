@@ -64,6 +64,9 @@ def _remedy(header: list[Cell], starts: list[Cell], data: list[list[Cell]]) -> s
     if is_last or (repeats and (has_outcomes or {"freq", "count"} & {*map(squeezed, header)})):
         return "if this is a long table, head its columns state, outcome and count"
 
+    if STATES.match(str(header[-1])) and not is_number(data[-1][-1]):
+        return f"move the column {header[-1]!r} in front of the counts"
+
     rows = [cell for cell in dict.fromkeys(starts) if not is_surely_total(cell)]
     if STATES.match(corner) or not are_headings(header):
         return choice(rows)
