@@ -22,7 +22,7 @@ def callables():
             yield from filter(inspect.isfunction, members)
 
 
-@pytest.mark.parametrize("thing", callables(), ids=lambda thing: thing.__qualname__)
+@pytest.mark.parametrize("thing", list(callables()), ids=lambda thing: thing.__qualname__)
 def test_the_docstring_lists_each_parameter_and_has_an_example(thing):
     text = inspect.getdoc(thing)
     assert "Examples\n--------" in text and ">>> " in text
@@ -40,7 +40,9 @@ def test_a_type_checker_sees_every_public_name(tmp_path):
     lines = [f"import {m.__name__}" for m in MODULES]
     lines += [f"reveal_type({name})" for name in PUBLIC]
     (tmp_path / "use.py").write_text("\n".join(lines))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "use.py"]
+    # Reading NumPy's and Matplotlib's types would take most of the time, and no name needs them.
+    options = "--follow-imports=silent", "--no-site-packages", f"--cache-dir={tmp_path / 'cache'}"
+    command = [sys.executable, "-m", "mypy", *options, tmp_path / "use.py"]
     said = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8").stdout
     types = re.findall(r'Revealed type is "(.*)"', said)
     assert len(types) == len(PUBLIC) and "error" not in re.findall(r"use\.py:\d+: (\w+)", said)

@@ -49,7 +49,7 @@ def goa_on_uniform_grid(measurements: MeasurementSet, eps: float, q: float, node
     --------
     >>> from qsd_core import Measurement
     >>> readout = MeasurementSet([Measurement(1, [0.9, 0.1], [0.2, 0.8])])
-    >>> round(goa_on_uniform_grid(readout, 1e-3, 0.5, nodes=100_000), 1)
+    >>> round(goa_on_uniform_grid(readout, 1e-3, 0.5, nodes=10_000), 1)
     6.2
     """
     q, nodes = _checks.prior(q), _checks.whole("nodes", nodes, 100, 10**6)

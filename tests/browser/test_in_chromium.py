@@ -159,6 +159,23 @@ def test_a_game_to_its_verdict_on_one_screen(server):
         panel.locator(".qsd-status").get_by_text(verdict).wait_for()
 
 
+def test_the_manual_opens_from_a_readers_copy(server):
+    copy = Path(server["root_dir"])
+    with lab.browser_page() as page:
+        links = "[how good](docs/method.md#Accuracy) and [the live page](docs/explore.html)"
+        notebook = nbformat.read(copy / "start.ipynb", 4)
+        notebook.cells = [nbformat.v4.new_markdown_cell(links)]
+        nbformat.write(notebook, copy / "links.ipynb")
+        page.goto(f"{server['url']}lab/workspaces/links/tree/links.ipynb?token={server['token']}")
+        page.locator("a[href*='/files/docs/method.md']").click()
+        heading = page.locator(".jp-MarkdownViewer h2").filter(has_text="Accuracy").first
+        in_view = "h => h.offsetParent && h.getBoundingClientRect().top < innerHeight"
+        page.wait_for_function(in_view, arg=heading.element_handle())
+        page.locator(".lm-DockPanel-tabBar .lm-TabBar-tab").filter(has_text="links.ipynb").click()
+        page.locator(".jp-Notebook a[href*='/files/docs/explore.html']").click()
+        page.frame_locator(".jp-HTMLViewer iframe").locator("input[type=range]").first.wait_for()
+
+
 def test_the_report_opens_offline_on_a_phone(tmp_path):
     assert main(["figures", "figS3", "--out", str(tmp_path)]) == 0
     with lab.browser_page(375, 700) as page:

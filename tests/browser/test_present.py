@@ -1,11 +1,10 @@
-"""`qsd present` in a real browser, and the manual's links in a presentation and in JupyterLab."""
+"""`qsd present` in a real browser, and the manual's links in a presentation."""
 
 import os
 import re
 import socket
 from urllib.parse import urlsplit
 
-import nbformat
 import psutil
 import pytest
 
@@ -102,19 +101,3 @@ def test_a_figure_scrolls_and_its_links_work(address, page):
     assert not page.locator(".qsd-pager, .jp-InputArea-editor").count()
     page.evaluate("location = '../docs/method.html#accuracy'")
     page.locator("h2#accuracy").wait_for()
-
-
-def test_the_manual_opens_from_a_readers_copy(tmp_path, page):
-    with lab.lab_server(tmp_path) as server:
-        links = "[how good](docs/method.md#Accuracy) and [the live page](docs/explore.html)"
-        notebook = nbformat.read(tmp_path / "notebooks/start.ipynb", 4)
-        notebook.cells = [nbformat.v4.new_markdown_cell(links)]
-        nbformat.write(notebook, tmp_path / "notebooks/start.ipynb")
-        page.goto(f"{server['url']}?token={server['token']}")
-        page.locator("a[href*='/files/docs/method.md']").click()
-        heading = page.locator(".jp-MarkdownViewer h2").filter(has_text="Accuracy").first
-        in_view = "h => h.offsetParent && h.getBoundingClientRect().top < innerHeight"
-        page.wait_for_function(in_view, arg=heading.element_handle())
-        page.locator(".lm-DockPanel-tabBar .lm-TabBar-tab").filter(has_text="start.ipynb").click()
-        page.locator(".jp-Notebook a[href*='/files/docs/explore.html']").click()
-        page.frame_locator(".jp-HTMLViewer iframe").locator("input[type=range]").first.wait_for()
