@@ -43,6 +43,15 @@ def test_step_2_swaps_the_first_copy_and_step_3_leaves_v_and_h_in_path_0(nb):
     assert plus_minus == approx([1, 0]) and minus_plus == approx([0, 1])
 
 
+@pytest.mark.parametrize("first, second", np.ndindex(2, 2))
+def test_the_table_of_the_first_two_steps(first, second):
+    c, s = np.cos(0.3), np.sin(0.3)
+    steps = walk(np.kron(np.eye(2)[first], [[c, s], [s, -c]][second]), 0.3)
+    places = [np.argwhere(np.abs(steps[k]) > 1e-9)[0] for k in (1, 2)]
+    cells = [f"({i - 3:+}, {'VH'[p]})".replace("+0", "0").replace("-", "−") for i, p in places]
+    assert says("figS3", f"| first copy {first}, second θ{'₊₋'[second]} | {' | '.join(cells)} |")
+
+
 def test_a_plate_45_degrees_further_gives_the_papers_h():
     c, s = np.cos(0.3 + np.pi / 2), np.sin(0.3 + np.pi / 2)
     assert np.array([[c, s], [s, -c]]) @ [np.cos(0.3), np.sin(0.3)] == approx([0, 1])

@@ -16,4 +16,6 @@ def test_start():
         f"from {before[1]:.1f} to {after[1]:.1f}, and never passes {certain:.1f}.",
     )
     assert says("start", f"gives $q = {3**4 / (1 + 3**4):.3f}$") and 3**4 < 99 < 3**5
+    fixed = start.strategies(0.01, 1e-3)[0]
+    assert fixed.copies(0.551) < fixed.copies(0.549) - 0.5
     assert start.strategies(0.01, 1e-3)[1].copies(0.995) == 0
