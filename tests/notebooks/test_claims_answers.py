@@ -213,6 +213,8 @@ def test_the_papers_nodes_are_good_to_one_per_cent_with_interpolation(nb):
         assert costs == approx({name: nb.N[name] for name in costs}, rel=0.01)
         assert round(costs["GOAC"], 1) != 63.8
     assert round(nb.interpolated[9_999]["GOAL"], 1) == 68.5
+    moved = nb.N["GOAC"] - nb.moved_threshold(10_000)
+    assert moved / (nb.N["GOAC"] - nb.rounded) == approx(0.5, abs=0.05)
     assert nb.rounded < 0.95 * nb.printed("goac")
 
 

@@ -35,6 +35,7 @@ def test_the_best_polarizers(nb):
     E0, E1 = rates(*nb.polarizer(FIG3, np.radians(degrees)).clip(1e-15))
     assert (degrees[E0.argmax()], E0.max()) == pytest.approx((18, 0.148), rel=0.01)
     assert degrees[(1 / E0.clip(1e-9) + 1 / E1.clip(1e-9)).argmin()] == 52.5
+    assert 1 / qsd.solvers.eta(FIG3, 1) == pytest.approx(E0.max(), rel=1e-3)  # over all POVMs
     assert says("fig2", "lies at 18°", "0.148", "about 52°")
 
 

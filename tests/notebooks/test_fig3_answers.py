@@ -70,14 +70,16 @@ def test_the_overshoot_and_the_middle_are_why_single_copies_win(nb):
     shifts, chances = shifts_from(half, 2)
     assert (chances.max(), abs(shifts[chances.argmax()])) == pytest.approx((0.9, 0.2), abs=0.035)
     assert abs(shifts_from(half, 1)[0]).min() > abs(shifts[chances.argmax()])
-    for n, ends, moves in (1, 0.13, 0.41), (2, 0.21, 0.23):
+    for n, ends in (1, 0.13), (2, 0.21):
         shifts, chances = shifts_from(near, n)
         assert chances[logit(near) + shifts < -T].sum() == pytest.approx(ends, abs=0.006)
-        shifts, chances = shifts_from(half, n)
-        assert chances @ abs(shifts) / n == pytest.approx(moves, abs=0.01)
+    single, both = (nb.best_next(nb.pair, EPS, half, n)[1] for n in (1, 2))
+    in_turn = np.kron(single.p0, single.p0), np.kron(single.p1, single.p1)
+    away = [(p0 + p1) / 2 @ abs(np.log(p0 / p1)) for p0, p1 in (in_turn, (both.p0, both.p1))]
+    assert 0.6 < away[0] < 0.7 and away[1] == pytest.approx(0.45, abs=0.01)
     fine = nb.goac(nb.pair, EPS, 1e-4).copies  # the solver's error cancels in the difference
     assert cheapest(half, fine, 2) - cheapest(half, fine, 1) == pytest.approx(0.04, abs=0.007)
-    assert says("fig3", "chance 0.13", "chance 0.21", "by 0.23", "by 0.41")
+    assert says("fig3", "chance 0.13", "chance 0.21", "up 0.45 from", "more than 0.6")
     one, two = (nb.best_next(nb.pair, EPS, half, n)[0] for n in (1, 2))
     assert two - one == pytest.approx(0.04, abs=0.007)
     assert np.count_nonzero(np.diff(nb.pair_minus_single(nb.pair, EPS)[1] > 0)) == 4
