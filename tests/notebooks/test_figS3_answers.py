@@ -43,7 +43,7 @@ def test_step_2_swaps_the_first_copy_and_step_3_leaves_v_and_h_in_path_0(nb):
     assert plus_minus == approx([1, 0]) and minus_plus == approx([0, 1])
 
 
-@pytest.mark.parametrize("first, second", np.ndindex(2, 2))
+@pytest.mark.parametrize("first, second", list(np.ndindex(2, 2)))
 def test_the_table_of_the_first_two_steps(first, second):
     c, s = np.cos(0.3), np.sin(0.3)
     steps = walk(np.kron(np.eye(2)[first], [[c, s], [s, -c]][second]), 0.3)
