@@ -14,7 +14,7 @@ MODULES = {
     "finite_sets": ["outcomes", "few"],
     "reading": ["rows", "command"],
     "deadlines": ["deadline", "induction", "helstrom"],
-    "whole_run": ["run_all"],
+    "whole_run": ["run_all", "filling_in"],
 }
 JOBS = {job: (module, job) for module, jobs in MODULES.items() for job in jobs}
 JOBS |= {"sliders": ("sliders", "main"), "explore": ("explore", "main")}

@@ -24,7 +24,10 @@ REFINED_AFTER = 250  # ms; a picture that comes later than this after another is
 
 
 def drag(panel, symbol):
-    """The pictures a second during one drag, and the ms from its last move to its picture."""
+    """The pictures a second during one drag, and the ms from its last move to its picture.
+
+    None if the picture waits for the slider to rest, as the plan of a deadline does.
+    """
     x, y, track = lab.grab(panel, symbol)
     panel.evaluate(RECORD)
     direction = 1 if x < track["x"] + track["width"] / 2 else -1
@@ -37,6 +40,8 @@ def drag(panel, symbol):
     record = panel.page.evaluate("window.qsd")
     moves, pictures = np.array(record["moves"]), np.array(record["pictures"])
     during = np.sum((pictures > moves[0]) & (pictures <= moves[-1]))
+    if not np.any(pictures > moves[-1]):
+        return None
     # The first picture after the last move may have been under way. Take the last coarse one.
     after = pictures[pictures > moves[-1]]
     pauses = np.flatnonzero(np.diff(after) > REFINED_AFTER)
@@ -75,7 +80,7 @@ def main(names=()):
     ):
         for name in names or [name for name in notebooks() if any(map(is_live, code(name)))]:
             panels = lab.run_notebook(page, server, name).all()
-            results = [result for panel in panels for result in drags(panel)]
+            results = [result for panel in panels for result in drags(panel) if result]
             report(name, results)
             everything += results
     report("all", everything)

@@ -1,13 +1,18 @@
-"""`python run_all.py`, beside version 0.2.0 in the same run."""
+"""`python run_all.py`, beside version 0.2.0 in the same run, and the slowest live picture."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 
-from tests.benchmarks.measuring import head, row, seconds, timed_command
+from qsd_companion._panels import ACCURATE, painters
+from tests.benchmarks.measuring import head, row, seconds, timed, timed_command
+from tests.support.notebooks import live_calls
 from tests.support.states import ROOT
 
 LAST_RELEASE = "0309492"
@@ -41,3 +46,12 @@ def run_all():
                 row(name, seconds(now), seconds(old), f"{now / old:.2f}")
             else:
                 row(name, seconds(now), "not in this clone", "")
+
+
+def filling_in():
+    with redirect_stdout(io.StringIO()):  # the notebook's own numbers
+        sheet, panels, _ = live_calls("fig3")[0]
+    head("Fig. 3's live picture, with its slow curves", "Time")
+    for s in 0.1, 0.4:
+        finished = painters("fig3", panels, {**sheet._values, "s": s}, ACCURATE)
+        row(f"s = {s}", seconds(timed(partial(sheet._screen(panels).still, finished))[1]))

@@ -12,7 +12,9 @@ import qsd_core as qsd
 from qsd_companion.beyond import goa_collective
 from tests.support.states import FIG1, gaussian_bins, readout
 
-TWO_SETTINGS = qsd.MeasurementSet.from_counts({"a": ([7, 3], [1, 9]), "b": ([9, 1], [3, 7])})
+TWO_SETTINGS = qsd.MeasurementSet.from_counts(
+    {"a": ([70, 30], [10, 90]), "b": ([90, 10], [30, 70])}
+)
 SOLVERS = {
     "goal": partial(qsd.goal, FIG1, 1e-3, 0.05),
     "goal at zero error": partial(qsd.goal, qsd.pure_pair(0.5), 0, 0.05),
