@@ -14,6 +14,7 @@ from ._optics import CENTRE, DETECTORS, PREPARATION, SOURCE, STEPS, plate_angles
 from ._settings import OUTCOMES, family_angles, family_setting
 
 _PLATES, _COUNTS = 0, 1  # the seed's two random streams
+_NEVER = 1e-15  # a smaller chance of a click is rounding noise
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,9 @@ class Device:
         """Draw clicks [θ, state, detector]. Each photon is sent in a random product ket (§5.1)."""
         sent = rng.multinomial(self.photons, self._mixing(copies), (len(theta), 2))
         clicks = self._clicks(copies, theta)[:, None]
+        # A chance of exactly 0 takes no random number, and one of 1e-33 does. So rounding noise,
+        # which differs between systems, would change every later count.
+        clicks = np.where(clicks < _NEVER, 0, clicks)
         lost = 1 - clicks.sum(axis=-1, keepdims=True)
         fates = rng.multinomial(sent, np.concatenate([clicks, lost], axis=-1).clip(0, 1))
         registered = fates[..., :-1].sum(axis=2, dtype=float)
